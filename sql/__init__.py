@@ -1,0 +1,1 @@
+"""The SQL, a file a step. `tasks.database` runs it."""

@@ -20,16 +20,23 @@ class Menu:
     shares: Floats
     """(options, n)"""
     n_levels: int
+    is_unrestricted: bool
+    """The options are the levels themselves, wherever that makes a difference."""
 
     @classmethod
-    def within(cls, least: Floats, most: Floats, available: Flags) -> "Menu":
-        """The extremes for (n,) limits, using only the paid levels that (k, n) `available` marks."""
+    def within(cls, least: Floats, most: Floats, available: Flags, fixed: Flags) -> "Menu":
+        """The extremes for (n,) limits, using only the levels that (k, n) `available` marks.
+
+        `fixed` keywords are the same at levels 0 and 1, and are shown as always at 1.
+        """
         paid = np.arange(1, len(available))[:, None]
         # A level that a keyword cannot have repeats its lowest.
         levels = np.where(available[1:], paid, available[1:].argmax(axis=0) + 1)
-        lower = levels if least.any() else levels[:1]
+        lower = levels if least[~fixed].any() else levels[:1]
         shares = np.vstack([np.tile(least, (len(lower), 1)), np.tile(most, (len(levels), 1))])
-        return cls(np.vstack([lower, levels]), shares * available[1:].any(axis=0), len(available))
+        shares = np.where(fixed, 1, shares * available[1:].any(axis=0))
+        is_unrestricted = len(available) == 2 and bool((shares[:, ~fixed] == [[0], [1]]).all())
+        return cls(np.vstack([lower, levels]), shares, len(available), is_unrestricted)
 
     def options(self) -> list[Floats]:
         """Each option as an (n, k) policy over the real levels."""

@@ -1,0 +1,248 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from math import isfinite
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from cyclopts import App, CycloptsError, Parameter
+from cyclopts.types import NonNegativeInt, PositiveInt
+from pydantic import ValidationError
+
+from adcarry.flows import config as configuration
+from adcarry.flows import terminal
+from adcarry.tasks import units
+from adcarry.tasks.errors import InputError, PassingFault, RunFailed
+from adcarry.tasks.settings import InputSettings, Settings
+
+PUBLISHED, OTHER_FAILURE, BAD_INPUT, SOME_FAILED, INTERRUPTED = 0, 1, 2, 3, 130
+
+app = App(
+    name="adcarry",
+    help="Find the best keyword plan for every ad budget, counting what each click leads to later.",
+    version=lambda: version("adcarry"),
+    default_parameter=Parameter(
+        negative_iterable=(), show_default=lambda value: str(value or "") or None
+    ),
+    help_format="plaintext",
+    result_action="return_value",
+)
+Flags = Annotated[Settings | None, Parameter(name="*")]
+Switch = Annotated[bool, Parameter(negative=())]
+
+
+@app.command(sort_key=0)
+def demo(*, out: str = "out", verbose: Switch = False) -> int:
+    """Make the log of a simulated shop, and run the flow on it.
+
+    Args:
+        out: The results folder. The log goes there too.
+        verbose: Show Prefect's own log.
+    """
+    from adcarry.tasks.simulation.logs import write_demo
+
+    log = write_demo(Path(out))
+    terminal.show_lines(
+        [f"This demo is a simulated sports shop: no figure is real. Its log is {log}"]
+    )
+    return _run(Settings(logs=[str(log)], out=out, margin="60%"), verbose)
+
+
+@app.command(sort_key=1)
+def run(
+    *logs: str, config: Path | None = None, verbose: Switch = False, flags: Flags = None
+) -> int:
+    """Estimate, check, solve and publish.
+
+    Exit status: 0 published, 2 bad input, 3 published but some campaign failed, 1 anything else.
+
+    Args:
+        logs: Click logs: files, folders, globs or s3:// addresses.
+        config: A TOML file of settings. Flags win over it.
+        verbose: Show Prefect's own log.
+    """
+    return _run(configuration.combine(Settings, config, flags, logs), verbose)
+
+
+@app.command(sort_key=2)
+def inspect(
+    *logs: str,
+    config: Path | None = None,
+    as_json: Annotated[Switch, Parameter(name="--json")] = False,
+    flags: Annotated[InputSettings | None, Parameter(name="*")] = None,
+) -> None:
+    """Show how the input is read, without solving anything.
+
+    Args:
+        logs: Click logs: files, folders, globs or s3:// addresses.
+        config: A TOML file of settings. Flags win over it.
+        as_json: Print one JSON object.
+    """
+    from adcarry.tasks.estimation import survey
+    from adcarry.tasks.inputs.log import Request
+
+    settings = configuration.combine(InputSettings, config, flags, logs)
+    found = survey.inspect(Request.resolve(settings, datetime.now(UTC)))
+    if as_json:
+        print(json.dumps(found.as_json(), indent=2))
+    else:
+        terminal.show_survey(found)
+
+
+@app.command(sort_key=3)
+def query(
+    sql: str,
+    /,
+    *,
+    out: str = "out",
+    format: Literal["table", "csv", "json"] = "table",
+    all_runs: Switch = False,
+) -> None:
+    """Run SQL on the latest results.
+
+    Args:
+        sql: A DuckDB query. Try "show tables".
+        out: The results folder, or one run's folder.
+        format: How to print the rows.
+        all_runs: Query the tables of every run, told apart by run_id. The macros are not there.
+    """
+    from adcarry.tasks.results import query as results
+    from adcarry.tasks.results.spreadsheets import write_csv
+
+    headers, rows = results.query(sql, out, all_runs=all_runs)
+    if format == "json":
+        records = [dict(zip(headers, map(_for_json, row), strict=True)) for row in rows]
+        print(json.dumps(records, indent=2, default=str))
+    elif format == "csv":
+        write_csv(sys.stdout, headers, rows)
+    else:
+        terminal.show_table(headers, rows)
+
+
+@app.command(sort_key=4)
+def export(*, out: str = "out", to: Path | None = None) -> None:
+    """Write the latest plan's changes for Google Ads Editor, and the whole plan as xlsx.
+
+    Args:
+        out: The results folder, or one run's folder.
+        to: The folder for changes.csv and plan.xlsx: OUT/export, unless given.
+    """
+    from adcarry.tasks.results.export import export as write_export
+
+    terminal.show_lines(write_export(out, to))
+
+
+@app.command(sort_key=5)
+def serve(
+    *logs: str,
+    config: Path | None = None,
+    cron: str = "0 5 * * *",
+    name: str = "adcarry",
+    port: PositiveInt = 4200,
+    flags: Flags = None,
+) -> None:
+    """Run the flow on a schedule, with the Prefect UI, until stopped.
+
+    Args:
+        logs: Click logs. Globs and --since spans are resolved at each run.
+        config: A TOML file of settings. Flags win over it.
+        cron: When to run, in --timezone.
+        name: The deployment's name.
+        port: The port of the local server, which is started unless PREFECT_API_URL names one.
+    """
+    from adcarry.flows import schedule
+
+    settings = configuration.anchored(
+        configuration.combine(Settings, config, flags, logs), Path.cwd()
+    )
+    schedule.serve(settings, cron, name, port)
+
+
+@app.command(sort_key=6)
+def simulate(
+    *,
+    out: Path = Path("simulated"),
+    world: str = "standard",
+    keywords: PositiveInt = 1000,
+    journeys: PositiveInt = 20_000,
+    campaigns: PositiveInt = 1,
+    levels: int = 2,
+    held_out: str = "0%",
+    seed: NonNegativeInt = 0,
+    format: Literal["parquet", "csv"] = "parquet",
+) -> None:
+    """Write a simulated log, and the true model behind it.
+
+    Args:
+        out: The folder for the log and the truth.
+        world: standard, strong-carryover, no-carryover, long-tail, short-tail or varied-orders;
+            or, against the model's assumptions, late-effects, prompt-anyway or memory.
+        keywords: Keywords in each campaign.
+        journeys: Journeys in all.
+        campaigns: Independent campaigns. Of several, the first has its brand terms apart.
+        levels: Advertising levels, counting no ad as one.
+        held_out: The share of visits that get no ad.
+        seed: The same seed gives the same files.
+        format: The log's format.
+    """
+    from adcarry.tasks.simulation import logs, worlds
+
+    if world not in worlds.WORLDS:
+        raise InputError(f"--world {world}: choose one of {', '.join(worlds.WORLDS)}.")
+    if not 2 <= levels <= 10:
+        raise InputError(f"--levels {levels}: choose from 2 to 10.")
+    try:
+        share = units.share(held_out)
+    except ValueError as error:
+        raise InputError(f"--held-out: {error}.") from None
+    made = worlds.make_world(worlds.WORLDS[world], keywords, campaigns, levels - 1, seed)
+    log = logs.folder_for(out) / f"clicks.{format}"
+    rows = logs.write_log(made, log, journeys, share, seed)
+    logs.write_truth(made, out, journeys)
+    terminal.show_lines([f"Wrote {rows:,} simulated rows to {log}, and the true model beside it."])
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """The entry point. Returns the exit status."""
+    try:
+        return app(arguments, exit_on_error=False, print_error=False) or PUBLISHED
+    except CycloptsError as error:
+        cause = error.__cause__ or error.__context__
+        is_setting = isinstance(cause, ValidationError)
+        terminal.show_error(
+            configuration.explain(cause, as_flags=True) if is_setting else f"{error} See --help."
+        )
+        return BAD_INPUT
+    except InputError as error:
+        terminal.show_error(str(error))
+        return BAD_INPUT
+    except (RunFailed, PassingFault) as error:
+        terminal.show_error(str(error))
+        return OTHER_FAILURE
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; Python must not fail again flushing to it.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+
+
+def _run(settings: Settings, verbose: bool) -> int:
+    from adcarry.flows import session
+
+    session.check_ahead(settings)
+    terminal.follow_progress()
+    published = session.run_flow(settings, verbose=verbose)
+    terminal.show_summary(published)
+    return SOME_FAILED if published.failed_campaigns else PUBLISHED
+
+
+def _for_json(value: Any) -> Any:
+    from decimal import Decimal
+
+    value = float(value) if isinstance(value, Decimal) else value
+    return None if isinstance(value, float) and not isfinite(value) else value

@@ -1,0 +1,129 @@
+"""What the commands print. Users' text is never read as markup or as control codes."""
+
+import logging
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from adcarry.tasks.estimation.survey import Survey
+    from adcarry.tasks.results.writing import Published
+
+MOST_KEYWORDS_SHOWN = 20
+UNWRAPPED_WIDTH = 1000
+
+
+def plain(text: object, style: str = "") -> Text:
+    safe = re.sub(
+        r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]",
+        lambda m: ascii(m[0])[1:-1],
+        str(text),
+    )
+    return Text(safe, style)
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that wraps for a terminal, and leaves lines whole for a file or a pipe."""
+    opened = Console(stderr=stderr, highlight=False)
+    return (
+        opened
+        if opened.is_terminal
+        else Console(stderr=stderr, highlight=False, width=UNWRAPPED_WIDTH)
+    )
+
+
+def show_error(message: str) -> None:
+    console(stderr=True).print(plain("error: ", "bold red") + plain(message), soft_wrap=True)
+
+
+def show_lines(lines: Iterable[str]) -> None:
+    for line in lines:
+        console().print(plain(line), soft_wrap=True)
+
+
+def follow_progress() -> None:
+    """Print the stages' progress to standard error."""
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            console(stderr=True).print(plain(record.getMessage(), "dim"), soft_wrap=True)
+
+    logger = logging.getLogger("adcarry")
+    logger.handlers, logger.propagate = [Handler()], False
+    logger.setLevel(logging.INFO)
+
+
+def show_table(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Columns of figures go to the right."""
+    cells = [[_cell(value) for value in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for place, header in enumerate(headers):
+        is_figure = all(re.fullmatch(r"[-+\d,.%e]*", row[place]) for row in cells)
+        table.add_column(plain(header), justify="right" if is_figure else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*map(plain, row))
+    console().print(table)
+
+
+def show_survey(survey: "Survey") -> None:
+    census = survey.census
+    show_lines(survey.notes)
+    show_lines(
+        [
+            f"{census.clicks:,} clicks by {census.users:,} users in {census.journeys:,} journeys, "
+            f"from {census.first_at:%Y-%m-%d %H:%M} to {census.last_at:%Y-%m-%d %H:%M} UTC",
+            f"{census.conversions:,} conversions, and {census.unattributed_conversions:,} unattributed",
+            *(
+                f"Solved together: {', '.join(g.campaigns)}"
+                for g in survey.groups
+                if len(g.campaigns) > 1
+            ),
+            "",
+        ]
+    )
+    top = sorted(survey.keywords, key=lambda row: -row["clicks"])[:MOST_KEYWORDS_SHOWN]
+    show_table(list(top[0]), [list(row.values()) for row in top])
+    if len(top) < len(survey.keywords):
+        show_lines([f"… and {len(survey.keywords) - len(top):,} more keywords; --json lists all"])
+    if survey.first_rejected:
+        _show_list("Rejected", survey.first_rejected)
+    _show_list("Warnings", survey.warnings, "yellow")
+
+
+def show_summary(published: "Published") -> None:
+    summary, output = published.summary, console()
+    output.print(plain("\n" + summary.headline + "\n", "bold"))
+    for headers, *rows in summary.tables:
+        show_table(headers, rows)
+        output.print()
+    for note in summary.notes:
+        output.print(plain(note))
+    _show_list("Warnings", summary.warnings, "yellow")
+    latest = published.folder.parent.parent / "latest"
+    folder = latest if latest.is_dir() else published.folder
+    show_lines(
+        [
+            "",
+            f"Report:  {folder / 'report.html'}",
+            f"Tables:  {folder / 'results.duckdb'}, and as parquet beside it",
+        ]
+    )
+
+
+def _show_list(title: str, items: Sequence[str], style: str = "") -> None:
+    if items:
+        console().print(plain(f"\n{title}", f"bold {style}"))
+    for item in items:
+        console().print(Padding(plain(f"- {item}"), (0, 0, 0, 2), expand=False))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.6g}"
+    return "" if value is None else str(value)

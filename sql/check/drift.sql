@@ -1,0 +1,23 @@
+-- A row a campaign of the run before, with the measures that expectations/drift.json bounds.
+-- A ratio is 1 where the run before had too little to go by.
+with latest as (
+    select
+        campaign,
+        sum(clicks) as clicks,
+        sum(conversions) as conversions,
+        stable_sum(observed_spend) as observed_spend
+    from keywords
+    group by campaign
+)
+
+select
+    coalesce(latest.campaign, earlier.campaign) as campaign,
+    coalesce(latest.clicks, 0) as clicks,
+    $new_hours as new_hours,
+    if(earlier.clicks >= 100, coalesce(latest.clicks / earlier.clicks * $period_ratio, 1), 1) as click_ratio,
+    latest.clicks * earlier.conversions / earlier.clicks as expected_conversions,
+    if(expected_conversions >= 10, latest.conversions / expected_conversions, 1) as conversion_ratio,
+    coalesce((latest.observed_spend / latest.clicks) / nullif(earlier.observed_spend / earlier.clicks, 0), 1) as cpc_ratio
+from read_parquet($previous, hive_partitioning = false) as earlier
+left join latest on lower(earlier.campaign) = lower(latest.campaign)
+order by campaign;

@@ -1,0 +1,23 @@
+-- A row a state and level of the model. What its outcomes leave over is the chance of leaving.
+with sums as (
+    select
+        state_id,
+        level,
+        sum(probability) as total,
+        if(count(model_steps.value) < count(*), null, sum(model_steps.value)) as value
+    from model_steps
+    group by state_id, level
+)
+
+select
+    states.campaign_id,
+    coalesce(states.keyword, '(any keyword)') as keyword,
+    coalesce(sums.total, 0) + greatest(1 - coalesce(sums.total, 0), 0) as row_sum,
+    if(sums.state_id is null, 0, sums.value) as value,
+    if(state_levels.state_id is null, 0, state_levels.cpc) as cost,
+    cast(trapped.is_trapped as integer) as is_trapped
+from sums
+full join state_levels on sums.state_id = state_levels.state_id and sums.level = state_levels.level
+inner join states on coalesce(sums.state_id, state_levels.state_id) = states.state_id
+inner join trapped on states.state_id = trapped.state_id
+order by states.state_id, coalesce(sums.level, state_levels.level);

@@ -1,0 +1,31 @@
+-- A row a campaign: what its steps were like, for the checks.
+with within_group as (
+    select
+        keywords.campaign_id,
+        sum(steps.steps) filter (where steps.next_keyword_id > 0) as onward_steps,
+        sum(steps.steps) filter (where steps.delay_seconds >= $gap_seconds) as delayed_steps
+    from click_steps as steps
+    inner join keywords on steps.keyword_id = keywords.keyword_id
+    group by keywords.campaign_id
+),
+
+across_groups as (
+    select
+        links.campaign_id,
+        sum(links.steps) as steps,
+        sum(links.steps) filter (where here.group_id != there.group_id) as steps_out
+    from links
+    inner join campaign_groups as here on links.campaign_id = here.campaign_id
+    inner join campaign_groups as there on links.next_campaign_id = there.campaign_id
+    group by links.campaign_id
+)
+
+select
+    within_group.campaign_id,
+    cast(coalesce(within_group.onward_steps, 0) as bigint) as onward_steps,
+    cast(coalesce(within_group.delayed_steps, 0) as bigint) as delayed_steps,
+    cast(coalesce(across_groups.steps, 0) as bigint) as account_steps,
+    cast(coalesce(across_groups.steps_out, 0) as bigint) as steps_out
+from within_group
+left join across_groups on within_group.campaign_id = across_groups.campaign_id
+order by within_group.campaign_id;

@@ -1,0 +1,20 @@
+-- A row a state, level and destination by the gap rule alone: every paid level is the same.
+create or replace table level_steps as
+select
+    state_id,
+    0 as level,
+    next_state_id,
+    unadvertised as probability,
+    unadvertised_value as value
+from rule_steps
+
+union all
+
+select
+    steps.state_id,
+    levels.level,
+    steps.next_state_id,
+    steps.advertised as probability,
+    steps.advertised_value as value
+from rule_steps as steps
+inner join state_levels as levels on steps.state_id = levels.state_id and levels.level > 0;

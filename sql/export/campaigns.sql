@@ -1,0 +1,13 @@
+-- A row a campaign, for the workbook.
+select
+    campaign,
+    campaign_group,
+    status,
+    today_spend,
+    planned_spend,
+    today_value,
+    planned_value,
+    holdout_value,
+    marginal_roas
+from campaigns
+order by today_spend desc, campaign asc;

@@ -1,0 +1,15 @@
+-- A row a keyword and ad group whose status should change.
+select
+    coalesce(placements.platform_campaign, rounded.campaign) as campaign,
+    placements.ad_group,
+    regexp_replace(coalesce(placements.platform_keyword, rounded.keyword), '^\[(.+)\]$|^"(.+)"$', '\1\2') as keyword,
+    case
+        when placements.match_type ilike 'exact%' or rounded.keyword like '[%]' then 'Exact'
+        when placements.match_type ilike 'phrase%' or rounded.keyword like '"%"' then 'Phrase'
+        when placements.match_type ilike 'broad%' then 'Broad'
+    end as criterion_type,
+    if(rounded.is_on, 'Enabled', 'Paused') as status
+from rounded
+left join placements on rounded.campaign = placements.campaign and rounded.keyword = placements.keyword
+where if(rounded.is_on, rounded.today_probability < 0.5, rounded.today_probability > 0)
+order by all;

@@ -1,0 +1,7 @@
+-- A row a currency that the currency column names.
+with written as (select distinct currency from fields)
+
+select distinct upper(cell_text(currency)) as code
+from written
+where not says_nothing(currency)
+order by code;

@@ -1,0 +1,100 @@
+-- Times become UTC timestamps, and null where they cannot be read. A plain cast would silently drop
+-- an offset or a PM, so text is matched in full first.
+create or replace macro from_local(t) as
+if(getvariable('input_timezone') = 'UTC', t, cast(timezone(getvariable('input_timezone'), t) as timestamp));
+
+create or replace macro end_of_day(t) as
+from_local(timezone(getvariable('input_timezone'), cast(t as timestamptz)) + interval 1 day)
+- interval 1 microsecond;
+
+-- A number is told by its size: an Excel date, digits such as 20260301, or an epoch in any unit.
+create or replace macro numeric_time(n) as
+case
+    when n between 25569 and 109574
+        then from_local(timestamp '1899-12-30' + to_seconds(round(n * 86400)))
+    when n between 19700101 and 21991231
+        then from_local(try_strptime(cast(cast(n as bigint) as varchar), '%Y%m%d'))
+    when n between 19700101000000 and 21991231235959
+        then from_local(try_strptime(cast(cast(n as bigint) as varchar), '%Y%m%d%H%M%S'))
+    when n between 5e8 and 7e9 then make_timestamp(cast(n * 1000000 as bigint))
+    when n between 5e11 and 7e12 then make_timestamp(cast(n * 1000 as bigint))
+    when n between 5e14 and 7e15 then make_timestamp(cast(n as bigint))
+    when n between 5e17 and 7e18 then make_timestamp(cast(n as bigint) // 1000)
+end;
+
+create or replace macro written_date(x, day_first) as
+case
+    when regexp_full_match(x, '\d{4}-\d\d?-\d\d?') then try_cast(x as timestamp)
+    when regexp_matches(x, '[a-z]')
+        then try_strptime(x, ['%d-%b-%y', '%d-%b-%Y', '%d-%B-%Y', '%b-%d-%Y', '%B-%d-%Y', '%Y-%b-%d'])
+    when day_first then try_strptime(x, ['%d-%m-%y', '%d-%m-%Y'])
+    else try_strptime(x, ['%m-%d-%y', '%m-%d-%Y'])
+end;
+
+create or replace macro time_parts(x) as
+regexp_extract(
+    x,
+    '(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(.+?)'
+    || '(?:(?:T|,? +(?:at )?)([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?'
+    || ' ?(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)? ?([a-z]+/[\w/-]+)?)?$',
+    ['day', 'hour', 'minute', 'second', 'half', 'utc', 'sign', 'zone_hour', 'zone_minute', 'zone']
+);
+
+create or replace macro part_number(x) as coalesce(try_cast(replace(x, ',', '.') as double), 0);
+
+create or replace macro wall_clock(p, day_first) as
+written_date(regexp_replace(lower(p['day']), '[-/., ]+', '-', 'g'), day_first) + to_seconds(
+    3600 * case
+        when p['half'] = '' then part_number(p['hour'])
+        else part_number(p['hour']) % 12 + if(lower(p['half']) = 'p', 12, 0)
+    end + 60 * part_number(p['minute']) + part_number(p['second'])
+);
+
+create or replace macro zoned_time(p, day_first) as
+case
+    when p['sign'] != '' or p['utc'] != ''
+        then wall_clock(p, day_first) - to_seconds(
+            if(p['sign'] = '-', -60, 60) * (60 * part_number(p['zone_hour']) + part_number(p['zone_minute']))
+        )
+    when p['zone'] != '' then try(cast(timezone(p['zone'], wall_clock(p, day_first)) as timestamp))
+    else from_local(wall_clock(p, day_first))
+end;
+
+create or replace macro formatted_time(x) as
+case
+    when getvariable('date_format') = '' then null
+    when regexp_matches(getvariable('date_format'), '%[zZ]')
+        then cast(try_strptime(x, coalesce(nullif(getvariable('date_format'), ''), '%Y')) as timestamp)
+    else from_local(cast(try_strptime(x, coalesce(nullif(getvariable('date_format'), ''), '%Y')) as timestamp))
+end;
+
+create or replace macro is_plausible(t) as t >= timestamp '1970-01-01' and t < timestamp '2200-01-01';
+
+create or replace macro read_time(x timestamp, day_first boolean) as from_local(x),
+(x timestamptz, day_first boolean) as make_timestamp(epoch_us(x)),
+(x date, day_first boolean) as from_local(cast(x as timestamp)),
+(x bigint, day_first boolean) as numeric_time(x),
+(x varchar, day_first boolean) as
+case
+    when x is null then null
+    when is_plausible(formatted_time(x)) then formatted_time(x)
+    when regexp_full_match(x, '\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?') then from_local(try_cast(x as timestamp))
+    when regexp_full_match(x, '\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?(Z| UTC)') then try_cast(x as timestamp)
+    when regexp_full_match(x, ' *\d+ *') then numeric_time(try_cast(x as bigint))
+    -- A spreadsheet shows an epoch as 1.77236E+09, which has lost the hours.
+    when regexp_full_match(x, ' *(\d+[.,]\d+|\d\.\d{9,}[eE]\+?\d+) *') then numeric_time(try_cast(replace(x, ',', '.') as double))
+    else list_transform([time_parts(name_text(x))], lambda p: zoned_time(p, day_first))[1]
+end;
+
+-- Whether a time is a date alone. Whole Excel dates are, unless others in their column have a time.
+create or replace macro is_date(x timestamp, serials boolean) as false,
+(x timestamptz, serials boolean) as false,
+(x date, serials boolean) as true,
+(x bigint, serials boolean) as x < 1e8,
+(x varchar, serials boolean) as
+case
+    when contains(x, ':') then false
+    when is_plausible(formatted_time(x)) then not regexp_matches(getvariable('date_format'), '%-?[HIcXT]')
+    when try_cast(replace(x, ',', '.') as double) < 1e6 then serials
+    else coalesce(try_cast(replace(x, ',', '.') as double) < 1e8, true)
+end;

@@ -1,0 +1,27 @@
+-- One row: how many different numbers of a field prove each decimal mark, and one that proves none.
+with written as (
+    select
+        cast(columns(lambda name: name = $field) as varchar) as cell,
+        min(line) as line
+    from fields
+    group by cell
+),
+
+bare as (
+    select
+        line,
+        bare_number(cell) as digits,
+        upper(regexp_extract(cell, getvariable('currency'))) as sign,
+        regexp_full_match(digits, '[-+]?[1-9]\d{0,2}[.,]\d{3}') as is_doubtful,
+        grouped_number(digits) is not null as fits_point,
+        grouped_number(translate(digits, ',.', '.,')) is not null as fits_comma
+    from written
+)
+
+select
+    count(*) filter (where fits_point and not fits_comma) as point,
+    count(*) filter (where fits_comma and not fits_point) as comma,
+    arg_min(digits, line) filter (where is_doubtful) as doubtful,
+    min(line) filter (where is_doubtful) as line,
+    list(distinct sign) filter (where sign != '' and (fits_point or fits_comma)) as signs
+from bare;

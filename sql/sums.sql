@@ -1,0 +1,10 @@
+-- Sums in fixed point. Unlike sums of floats they do not depend on the order of the rows, so the
+-- same log gives the same bits on any number of threads or machines.
+create macro to_fixed(x) as cast(x * pow(2, 68) as hugeint);
+
+create macro from_fixed(x) as cast(x as double) / pow(2, 68);
+
+create macro stable_sum(x) as from_fixed(sum(to_fixed(x)));
+
+-- A share of nothing is 0.
+create macro ratio(part, whole) as coalesce(part / nullif(whole, 0), 0);

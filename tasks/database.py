@@ -1,0 +1,84 @@
+"""DuckDB connections, and running the files of `sql/` on them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+import pyarrow as pa
+
+from adcarry.tasks.scratch import scratch_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+
+
+class Database:
+    """A connection that runs SQL files by name, binding each statement's own values."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
+        self.connection, self.scratch = connection, scratch
+        self.run("session")
+
+    def run(self, name: str, /, **values: Any) -> duckdb.DuckDBPyConnection:
+        for query, bound in _bound(name, values):
+            self.connection.execute(query, bound)
+        return self.connection
+
+    def rows(self, name: str, /, **values: Any) -> list[dict[str, Any]]:
+        result = self.run(name, **values)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def row(self, name: str, /, **values: Any) -> dict[str, Any]:
+        (only,) = self.rows(name, **values)
+        return only
+
+    def arrow(self, name: str, /, **values: Any) -> pa.Table:
+        ((query, bound),) = _bound(name, values)
+        return self.connection.sql(query, params=bound).to_arrow_table()
+
+    def frame(self, name: str, /, **values: Any) -> "pd.DataFrame":
+        return self.run(name, **values).df()
+
+    def fetch(self, table: str) -> pa.Table:
+        """A whole table, in the order in which it was made."""
+        return self.connection.table(table).to_arrow_table()
+
+    def provide(self, **tables: Any) -> None:
+        """Let the SQL read these Arrow tables or frames by name."""
+        for name, table in tables.items():
+            self.connection.register(name, table)
+
+
+@contextmanager
+def database(memory_limit: str | None = None, threads: int | None = None) -> Iterator[Database]:
+    """A database in memory, spilling to a scratch folder."""
+    with scratch_folder() as scratch:
+        limits = {"memory_limit": memory_limit, "threads": threads}
+        config = OFFLINE | {"temp_directory": str(scratch / "spill")}
+        with duckdb.connect(config=config | {k: v for k, v in limits.items() if v}) as connection:
+            opened = Database(connection, scratch)
+            opened.run("sums")
+            yield opened
+
+
+def _bound(name: str, values: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    return [(query, {key: values[key] for key in keys}) for query, keys in _statements(name)]
+
+
+@cache
+def _statements(name: str) -> list[tuple[str, set[str]]]:
+    text = files("adcarry.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+    with duckdb.connect(config=OFFLINE) as parser:
+        return [
+            (part.query, set(part.named_parameters)) for part in parser.extract_statements(text)
+        ]

@@ -1,0 +1,1 @@
+"""Typed rows to counts, and counts to models."""

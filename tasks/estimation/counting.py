@@ -1,0 +1,135 @@
+"""A log's events to counts of steps. Events stay in DuckDB; only the counts come out.
+
+Users are independent, so the log can be counted in shards of users and the counts added up.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import pyarrow as pa
+
+from adcarry.tasks import units
+from adcarry.tasks.database import Database, database
+from adcarry.tasks.inputs.log import Loaded, Request, load_log
+from adcarry.tasks.settings import InputSettings
+
+FOLDS = 5
+OTHER_GAPS = ("1h", "1d", "7d")
+LINKING_SHARE = 0.05
+# The tables whose rows add up over shards. The others are the same in each.
+ADDITIVE = ("step_counts", "links", "fates", "endings", "rejected_log_rows")
+
+
+@dataclass(frozen=True)
+class Counts:
+    """All that is kept of a log."""
+
+    tables: dict[str, pa.Table]
+    loaded: Loaded
+    other_events: list[str]
+
+
+def count_log(request: Request) -> Counts:
+    """Count the whole log in this process."""
+    with _shard(request, 0, 1) as shard:
+        return shard.counts(_groups(request.settings, shard.campaign_names, shard.links))
+
+
+def count_in_shards(
+    request: Request, shards: int, mapper: Callable[[Any, Iterable[int]], Iterable[Any]]
+) -> Counts:
+    """Count a shard a call of `mapper`: once to find the groups, and once within them."""
+    found = list(mapper(partial(_links_of, request, shards), range(shards)))
+    groups = _groups(request.settings, found[0][0], pa.concat_tables(links for _, links in found))
+    parts = list(mapper(partial(_counts_of, request, groups, shards), range(shards)))
+    added = {name: pa.concat_tables(part.tables[name] for part in parts) for name in ADDITIVE}
+    return Counts(parts[0].tables | added, parts[0].loaded, parts[0].other_events)
+
+
+class _Shard:
+    def __init__(self, db: Database, settings: InputSettings, loaded: Loaded) -> None:
+        self._db, self._settings, self._loaded = db, settings, loaded
+        self.campaign_names = db.fetch("campaign_names")
+        db.run("count/events")
+        self._settled = self._steps("settled_events")
+
+    @cached_property
+    def _ungrouped(self) -> pa.Table:
+        return self._steps("roaming_events")
+
+    @cached_property
+    def links(self) -> pa.Table:
+        self._db.provide(ungrouped_steps=pa.concat_tables([self._settled, self._ungrouped]))
+        return self._db.arrow("count/links")
+
+    def counts(self, groups: pa.Table) -> Counts:
+        db, roaming = self._db, self._ungrouped
+        if len(groups["group_id"].unique()) > 1:
+            db.provide(campaign_groups=groups)
+            db.run("count/grouped_events")
+            roaming = self._steps("grouped_events")
+        tables = {
+            "step_counts": pa.concat_tables([self._settled, roaming]),
+            "links": self.links,
+            "fates": db.arrow("count/fates"),
+            "endings": db.arrow("count/endings"),
+            "rejected_log_rows": db.arrow("count/rejected_rows"),
+            "campaign_names": self.campaign_names,
+            "keyword_names": db.fetch("keyword_names"),
+            "campaign_groups": groups,
+        }
+        return Counts(
+            tables, self._loaded, [row["event_name"] for row in db.rows("count/other_events")]
+        )
+
+    def _steps(self, events: str) -> pa.Table:
+        return self._db.arrow(
+            "count/steps",
+            events=events,
+            folds=FOLDS,
+            gaps=sorted(map(units.seconds, (self._settings.gap, *OTHER_GAPS))),
+            timeout_seconds=units.seconds(self._settings.journey_timeout),
+        )
+
+
+@contextmanager
+def _shard(request: Request, shard: int, shards: int) -> Iterator[_Shard]:
+    with database(request.settings.memory_limit) as db:
+        yield _Shard(db, request.settings, load_log(db, request, shard, shards))
+
+
+def _links_of(request: Request, shards: int, number: int) -> tuple[pa.Table, pa.Table]:
+    with _shard(request, number, shards) as shard:
+        return shard.campaign_names, shard.links
+
+
+def _counts_of(request: Request, groups: pa.Table, shards: int, number: int) -> Counts:
+    with _shard(request, number, shards) as shard:
+        return shard.counts(groups)
+
+
+def _groups(settings: InputSettings, campaign_names: pa.Table, links: pa.Table) -> pa.Table:
+    """Each campaign's group, which has the id of its first campaign."""
+    ids: list[int] = campaign_names["campaign_id"].to_pylist()
+    pairs: Sequence[Iterable[int]] = []
+    if settings.campaigns == "joint":
+        pairs = [(ids[0], other) for other in ids]
+    elif settings.campaigns == "auto":
+        with database() as db:
+            db.provide(links=links)
+            pairs = db.run("estimate/linked_campaigns", share=LINKING_SHARE).fetchall()
+    leader = {campaign: campaign for campaign in ids}
+
+    def group_of(campaign: int) -> int:
+        while leader[campaign] != campaign:
+            leader[campaign] = campaign = leader[leader[campaign]]
+        return campaign
+
+    for pair in pairs:
+        first, second = sorted(map(group_of, pair))
+        leader[second] = first
+    schema = pa.schema({"campaign_id": pa.int32(), "group_id": pa.int32()})
+    return pa.table([ids, list(map(group_of, ids))], schema=schema)

@@ -1,0 +1,169 @@
+"""Which column holds which field."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from adcarry.tasks.errors import InputError, listed, nearest
+
+USER = """user uid userid customer customer_id client_id cookie cookie_id user_pseudo_id visitor
+    visitor_id full_visitor_id anonymous_id distinct_id device_id domain_userid"""
+TIME = """time datetime date_time date ts event_time event_timestamp event_datetime event_date
+    occurred_at created_at"""
+KEYWORD = """keywords kw keyword_text search_keyword search_term term query utm_term mkt_term channel
+    channel_name channel_label channel_grouping marketing_channel placement touchpoint source
+    source_medium utm_source mkt_source"""
+CAMPAIGN = "campaign_name campaign_id utm_campaign mkt_campaign"
+EVENT = "event_name event_type type action interaction interaction_type"
+VALUE = """conversion_value conv_value revenue order_value purchase_value purchase_revenue amount
+    order_total tr_total value_micros revenue_micros conversion_value_micros"""
+CURRENCY = "currency_code"
+CONVERSION_TIME = "conversion_time conversion_timestamp conversion_date purchase_time order_time"
+
+
+def plain_name(header: str) -> str:
+    """A header without case, spacing, punctuation or a unit in brackets."""
+    if len(header) > 100:
+        return header
+    without_unit = re.sub(r"[(\[] ?(?:in )?([A-Za-z]{3}|[$€£¥%]) ?[)\]]\s*$", "", header)
+    return re.sub(r"[\W_]+", "", without_unit.casefold())
+
+
+@dataclass(frozen=True)
+class Form:
+    """A kind of file: its fields, with their usual other names."""
+
+    name: str
+    synonyms: Mapping[str, str]
+    needed: tuple[str, ...]
+
+    def flag(self, field: str) -> str:
+        return f"--column {'' if self is LOG else self.name + '.'}{field}=HEADER"
+
+    def names(self, field: str) -> set[str]:
+        return set(map(plain_name, self.synonyms[field].split()))
+
+    def known_names(self, chosen: Mapping[str, str]) -> set[str]:
+        """The plain names by which to recognise a header row."""
+        given = {plain_name(name) for name in (*self.synonyms, *chosen.values()) if name}
+        return given.union(*map(self.names, self.synonyms))
+
+
+LOG = Form(
+    "log",
+    {
+        "user_id": USER,
+        "timestamp": f"""{TIME} click_time click_timestamp click_date clicked_at started_at
+            session_start timestamp_touchpoint collector_tstamp derived_tstamp""",
+        "keyword": KEYWORD,
+        "campaign": CAMPAIGN,
+        "event": EVENT,
+        "converted": "conversion is_conversion is_converted has_converted purchased is_attributed",
+        "converted_at": f"{CONVERSION_TIME} attributed_time",
+        "cost": "cpc click_cost cost_per_click spend ad_cost cost_micros cpc_micros",
+        "value": VALUE,
+        "level": "ad_level advertising_level bid_level",
+        "currency": CURRENCY,
+    },
+    needed=("user_id", "timestamp", "keyword"),
+)
+CONVERSIONS = Form(
+    "conversions",
+    {
+        "user_id": USER,
+        "timestamp": f"{TIME} {CONVERSION_TIME} converted_at order_date ordered_at purchased_at",
+        "event": "event_name event_type",
+        "value": f"{VALUE} total total_price",
+        "currency": CURRENCY,
+    },
+    needed=("user_id", "timestamp"),
+)
+COSTS = Form(
+    "costs",
+    {
+        "keyword": KEYWORD,
+        "campaign": "campaign_name utm_campaign",
+        "cost": "spend total_cost amount_spent cost_micros metrics_cost_micros",
+        "clicks": "metrics_clicks",
+        "cpc": "avg_cpc average_cpc cost_per_click price cpc_micros",
+        "ad_group": "ad_group_name",
+        "match_type": "bid_match_type criterion_type keyword_match_type search_keyword_match_type",
+        "currency": CURRENCY,
+    },
+    needed=("keyword",),
+)
+LIMITS = Form(
+    "limits",
+    {
+        "keyword": KEYWORD,
+        "campaign": "campaign_name",
+        "min_share": "min minimum least least_share min_probability",
+        "max_share": "max maximum most greatest greatest_share max_probability",
+    },
+    needed=("keyword",),
+)
+FORMS = {form.name: form for form in (LOG, CONVERSIONS, COSTS, LIMITS)}
+
+
+def chosen_headers(column: Sequence[str], form: Form) -> dict[str, str]:
+    """What `--column` says about one kind of file. An empty header leaves a field out."""
+    chosen = {}
+    for entry in column:
+        target, equals, header = entry.partition("=")
+        kind, _, field = target.strip().lower().rpartition(".")
+        named = FORMS.get(kind or "log")
+        if not equals or named is None or field not in named.synonyms:
+            fields = ", ".join((named or LOG).synonyms)
+            raise InputError(
+                f"--column {entry}: write FIELD=HEADER, where FIELD is one of {fields}."
+            )
+        if named is form:
+            chosen[field] = header.strip()
+    return chosen
+
+
+def match_columns(
+    headers: Sequence[str], form: Form, chosen: Mapping[str, str]
+) -> tuple[dict[str, int], list[str]]:
+    """Each field's place among the headers, and what stands in the way of reading the file.
+
+    A chosen header wins, then the field's own name, then a synonym if there is only one.
+    """
+    names = [plain_name(header) for header in headers]
+    candidates = {
+        field: [at for at, header in enumerate(headers) if header.strip() == wanted]
+        or [at for at, name in enumerate(names) if name == plain_name(wanted)]
+        for field, wanted in chosen.items()
+        if wanted
+    }
+    taken = {at for places in candidates.values() for at in places}
+    for field in form.synonyms:
+        if not candidates.get(field) and chosen.get(field) != "":
+            free = [(at, name) for at, name in enumerate(names) if at not in taken]
+            own = [at for at, name in free if name == plain_name(field)]
+            candidates[field] = own or [at for at, name in free if name in form.names(field)]
+    problems = []
+    for field in form.synonyms:
+        found = [headers[at] for at in candidates.get(field, [])]
+        if len(set(found)) < len(found):
+            problems.append(f"two columns are called {found[0]!r}: rename one")
+        elif len(found) > 1:
+            problems.append(
+                f"{field} could be any of {listed(found)}: choose with {form.flag(field)}"
+            )
+        elif not found and field in form.needed:
+            problems.append(
+                f"no column for {field} among {listed(headers, 12)}: give {form.flag(field)}"
+            )
+    return {field: places[0] for field, places in candidates.items() if len(places) == 1}, problems
+
+
+def check_chosen(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> None:
+    """Refuse a chosen header that none of the files has."""
+    names = set(map(plain_name, headers))
+    for field, wanted in chosen.items():
+        if wanted and plain_name(wanted) not in names:
+            raise InputError(
+                f"{name}: has no column {wanted!r} for {field}; {nearest(wanted, headers)}. "
+                "Correct --column."
+            )

@@ -1,0 +1,192 @@
+"""From the goal and the groups' curves to what each group spends."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from adcarry.tasks import units
+from adcarry.tasks.errors import InputError
+from adcarry.tasks.planning.bounds import Bounds
+from adcarry.tasks.planning.curves import Curves
+from adcarry.tasks.settings import GOALS, Settings
+from adcarry.tasks.solver.goals import Line, Portfolio
+
+KEPT_WHERE_VALUE_IS_ASSUMED = 0.95
+SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A group whose curve is known."""
+
+    name: str
+    curves: Curves
+    bounds: Bounds
+    value_is_assumed: bool
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """What skipped and failed groups spend and bring, as they stay at today's."""
+
+    spend: float = 0.0
+    conversions: float = 0.0
+
+
+@dataclass(frozen=True)
+class Share:
+    """What a group is to spend."""
+
+    spend: float
+    shadow_price: float
+    """The return at which money was cut off."""
+    min_spend: float
+    max_spend: float
+    follows_price: bool = False
+    """The price was the rule, and the spend only its result."""
+
+
+@dataclass
+class Allocation:
+    shares: dict[str, Share] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    """The goal in words, and then whatever kept the plan from it."""
+
+
+def allocate(candidates: Sequence[Candidate], fixed: Fixed, settings: Settings) -> Allocation:
+    """Groups with a budget of their own get it; the goal decides for the others."""
+    allocation = Allocation(notes=[_goal_in_words(candidates, settings)])
+    lines = {group.name: _within_bounds(group) for group in candidates}
+    unspent = 0.0
+    for group in candidates:
+        if (budget := group.bounds.budget) is not None:
+            line = lines[group.name]
+            _check_floors(line.spend[0], budget, f"the budget of {group.name!r}")
+            spend = min(budget, float(line.spend[-1]))
+            unspent += budget - spend
+            lines[group.name] = line.between(spend, spend) if settings.budget is None else line
+            allocation.shares[group.name] = _share(lines[group.name], spend, line.slope_at(spend))
+    if any(getattr(settings, goal) is not None for goal in GOALS if goal != "budget"):
+        portfolio = Portfolio(list(lines.values()))
+        if settings.total_budget is None:
+            total = _spend_for_target(portfolio.line, candidates, fixed, settings, allocation.notes)
+        else:
+            observed = fixed.spend + sum(group.bounds.observed_spend for group in candidates)
+            budget = units.amount(settings.total_budget, observed)
+            _check_floors(
+                portfolio.line.spend[0] + fixed.spend, budget, "--total-budget", fixed.spend
+            )
+            total = min(budget - fixed.spend, float(portfolio.line.spend[-1]))
+            unspent = budget - fixed.spend - total
+        for (name, line), spend in zip(lines.items(), portfolio.split(total), strict=True):
+            allocation.shares.setdefault(name, _share(line, spend, portfolio.line.slope_at(total)))
+    for group in candidates:
+        if group.name not in allocation.shares:
+            allocation.shares[group.name] = _with_no_goal(group, lines[group.name])
+    if unspent >= 0.005:
+        allocation.notes.append(
+            f"{unspent:,.2f} of the budget is left unspent: within the limits, every keyword that "
+            "adds anything is already bought, and the log says nothing about spending more."
+        )
+    return allocation
+
+
+def _share(line: Line, spend: float, shadow_price: float) -> Share:
+    return Share(spend, shadow_price, float(line.spend[0]), float(line.spend[-1]))
+
+
+def _within_bounds(group: Candidate) -> Line:
+    line, bounds = group.curves.lines["optimal"], group.bounds
+    _check_floors(line.spend[0], bounds.max_spend, f"max_spend of {group.name!r}")
+    if bounds.min_spend > group.curves.most_spend * (1 + SLACK):
+        raise InputError(
+            f"min_spend of {group.name!r} is {bounds.min_spend:,.2f}, but every keyword together "
+            f"costs only {group.curves.most_spend:,.2f}. Lower it."
+        )
+    line = line.between(bounds.min_spend, bounds.max_spend)
+    # A floor past the curve's end is spent on clicks that add nothing.
+    return replace(line, spend=np.maximum(line.spend, bounds.min_spend))
+
+
+def _check_floors(floors: float, budget: float, what: str, fixed: float = 0.0) -> None:
+    if floors * (1 - SLACK) > budget:
+        held = (
+            f" ({fixed:,.2f} of it in skipped or failed campaigns, at today's spend)"
+            if fixed
+            else ""
+        )
+        raise InputError(
+            f"The floors cost {floors:,.2f}{held}, more than {what}, {budget:,.2f}. Raise it, or "
+            "loosen --max-cut, --limits or min_spend."
+        )
+
+
+def _with_no_goal(group: Candidate, line: Line) -> Share:
+    if group.value_is_assumed:
+        spend = line.spend_for_value(KEPT_WHERE_VALUE_IS_ASSUMED * group.curves.today)
+        return _share(line, spend, line.slope_at(spend))
+    price = 1 / max(group.bounds.margin, 1e-12)
+    spend = line.spend_at_price(price)
+    is_free = spend == group.curves.lines["optimal"].spend_at_price(price)
+    return replace(_share(line, spend, price), follows_price=is_free)
+
+
+def _spend_for_target(
+    line: Line, candidates: Sequence[Candidate], fixed: Fixed, settings: Settings, notes: list[str]
+) -> float:
+    if ratio := settings.target_roas or (settings.target_cpa and 1 / settings.target_cpa):
+        for_nothing = sum(group.curves.for_nothing for group in candidates)
+        spend = line.spend_for_return(ratio, for_nothing)
+        if spend is not None:
+            return spend
+        paid = line.spend > 0
+        returns = (line.value[paid] - for_nothing) / line.spend[paid]
+        if not (returns > 0).any():
+            notes.append("The target is out of reach: no advertising adds anything.")
+            return float(line.spend[0])
+        best = (
+            f"ROAS is {returns.max():,.2f}"
+            if settings.target_roas
+            else f"CPA is {1 / returns.max():,.2f}"
+        )
+        at = float(line.spend[paid][returns.argmax()])
+        choice = "The plan is that one." if line.spend[0] else "The plan spends nothing."
+        notes.append(
+            f"The target is out of reach: the best {best}, at a spend of {at:,.2f}. {choice}"
+        )
+        return at if line.spend[0] else 0.0
+    if settings.keep_value is not None:
+        today = sum(group.curves.today for group in candidates)
+        target = units.amount(settings.keep_value) * today
+        most = f"{line.value[-1] / (today or 1):.1%} of today's value"
+    else:
+        target = (settings.target_conversions or 0) - fixed.conversions
+        most = f"{line.value[-1] + fixed.conversions:,.1f} conversions"
+    if target > line.value[-1] * (1 + SLACK):
+        notes.append(f"The target is out of reach. The plan gets the most that can be had: {most}.")
+    return line.spend_for_value(target)
+
+
+def _goal_in_words(candidates: Sequence[Candidate], settings: Settings) -> str:
+    words: Mapping[str, str] = {
+        "budget": "the most value for a budget of {} in each campaign",
+        "total_budget": "the most value for a total budget of {}",
+        "target_roas": "the most value at which ads add {} times their cost",
+        "target_cpa": "the most conversions at {} for each that ads add",
+        "target_conversions": "the least spend that brings {} conversions",
+        "keep_value": "the least spend that keeps {} of today's value",
+    }
+    for goal, text in words.items():
+        if (given := getattr(settings, goal)) is not None:
+            shown = f"{units.amount(given):,.10g}" if "%" not in str(given) else given
+            return f"Goal: {text.format(shown)}."
+    assumed = {group.value_is_assumed for group in candidates}
+    margin = units.share(settings.margin)
+    caution = " If value is revenue, that overspends: give --margin." if margin == 1 else ""
+    goals = {
+        False: f"the most profit, with {margin:.0%} of value counted as profit.{caution}",
+        True: "where value is only assumed, the least spend that keeps "
+        f"{KEPT_WHERE_VALUE_IS_ASSUMED:.0%} of today's conversions.",
+    }
+    return "Goal: " + " And ".join(goals[kind] for kind in sorted(assumed))

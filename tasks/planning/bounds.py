@@ -1,0 +1,59 @@
+"""What the settings ask of one group: its budget, floor, cap and margin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+
+from adcarry.tasks import units
+from adcarry.tasks.errors import InputError
+from adcarry.tasks.settings import CampaignSettings, Settings
+
+
+@dataclass(frozen=True)
+class Bounds:
+    observed_spend: float
+    budgets: dict[str, float]
+    """By campaign, if any of them has one."""
+    min_spend: float
+    max_spend: float
+    margin: float
+
+    @property
+    def budget(self) -> float | None:
+        return sum(self.budgets.values()) if self.budgets else None
+
+
+def bounds_of(name: str, spend: Mapping[str, float], settings: Settings) -> Bounds:
+    """The bounds of a group, given each of its campaigns' observed spend."""
+    by_name = {key.casefold(): own for key, own in settings.campaign.items()}
+    whole, total = by_name.get(name.casefold(), CampaignSettings()), sum(spend.values())
+    members = {campaign: by_name.get(campaign.casefold(), CampaignSettings()) for campaign in spend}
+    if len(members) > 1:
+        if (whole.cpc, whole.conversion_value) != (None, None):
+            raise InputError(
+                f"{name!r} is a group: set cpc and conversion_value for its campaigns."
+            )
+        for campaign, own in members.items():
+            if (own.min_spend, own.max_spend, own.margin) != (None, None, None):
+                raise InputError(
+                    f"{campaign!r} is solved in the group {name!r}, so it cannot have a floor, a cap "
+                    "or a margin of its own. Set it for the group's name, or use --campaigns separate."
+                )
+    given = {c: settings.budget if own.budget is None else own.budget for c, own in members.items()}
+    budgets = {}
+    if whole.budget is not None:
+        budget = units.amount(whole.budget, total)
+        budgets = {
+            c: budget * (part / total if total else 1 / len(spend)) for c, part in spend.items()
+        }
+    elif any(budget is not None for budget in given.values()):
+        # A member with no budget brings today's spend to the group's.
+        budgets = {c: units.amount("100%" if b is None else b, spend[c]) for c, b in given.items()}
+    least = 0.0 if whole.min_spend is None else units.amount(whole.min_spend, total)
+    most = inf if whole.max_spend is None else units.amount(whole.max_spend, total)
+    if least > most:
+        raise InputError(
+            f"{name!r}: min_spend, {least:,.2f}, is above max_spend, {most:,.2f}. Swap them."
+        )
+    margin = units.share(settings.margin if whole.margin is None else whole.margin)
+    return Bounds(total, budgets, least, most, margin)

@@ -1,0 +1,71 @@
+"""All that can be said of a group before a goal is chosen."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import call
+
+import numpy as np
+
+from adcarry.tasks.planning.problem import Problem
+from adcarry.tasks.solver import baselines, budget_curve
+from adcarry.tasks.solver.curve import switches
+from adcarry.tasks.solver.goals import Line
+from adcarry.tasks.solver.greedy import Path
+from adcarry.tasks.solver.model import CONVERSIONS, SPEND, VALUE, Floats
+from adcarry.tasks.solver.pieces import Mapper
+from adcarry.tasks.solver.policies import Vertex, best_vertex, evaluate
+from adcarry.tasks.solver.removal import removal_effects
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A line's `value` is the objective; where that is conversions, the two have changed places."""
+
+    path: Path
+    spend_by_step: Floats
+    lines: dict[str, Line]
+    """By method."""
+    uniform_error: float
+    removal_effects: Floats
+    today: float
+    """The objective under the logged policy."""
+    for_nothing: float
+    """The objective with no spend at all, whatever the limits."""
+    most_spend: float
+    """The most that any policy within the limits can spend."""
+
+
+def trace_curves(problem: Problem, mapper: Mapper = map) -> Curves:
+    """The optimal curve and its rivals. `mapper` spreads a large group over the workers."""
+    # A copy, so that the models built on the way are not sent along.
+    bare = replace(problem)
+    side_jobs = mapper(call, [partial(job, bare) for job in (_last_click, _removal, _others)])
+    curve = budget_curve(problem.restricted, mapper)
+    last_click, removal, (myopic, (uniform, error), landmarks) = side_jobs
+    lines = {
+        "optimal": Line.of(curve),
+        "myopic": myopic,
+        "last_click": last_click,
+        "uniform": uniform,
+    }
+    return Curves(*switches(curve), lines, error, removal, *landmarks)
+
+
+def _last_click(problem: Problem) -> Line:
+    return baselines.last_click(problem.two_level, problem.last_click_returns)
+
+
+def _removal(problem: Problem) -> Floats:
+    return removal_effects(problem.real, problem.today)
+
+
+def _others(problem: Problem) -> tuple[Line, tuple[Line, float], tuple[float, float, float]]:
+    real, model = problem.real, problem.restricted
+    objective = CONVERSIONS if problem.for_conversions else VALUE
+    free = (problem.logged_clicks > 0) & (problem.cost == 0)
+    free[0] = True
+    off = Vertex.at(real, np.zeros(real.n_keywords, dtype=np.int64))
+    for_nothing = best_vertex(off, np.eye(3)[objective], allowed=free).totals[objective]
+    dearest = best_vertex(Vertex.at(model, model.cost.argmax(axis=0)), np.eye(3)[SPEND])
+    landmarks = (evaluate(real, problem.today)[objective], for_nothing, dearest.totals[SPEND])
+    return baselines.myopic(problem.two_level), baselines.uniform(problem.two_level), landmarks

@@ -1,0 +1,131 @@
+"""One group's problem as plain arrays: what is sent to a worker."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from adcarry.tasks.solver import Model
+from adcarry.tasks.solver.limits import Menu
+from adcarry.tasks.solver.model import Flags, Floats, Ints, mixed_model, trapped_keywords
+
+CONVERSION = -1
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """How a group's users move, by one estimate."""
+
+    start: Floats
+    state: Ints
+    level: Ints
+    next_state: Ints
+    """CONVERSION for the conversion."""
+    probability: Floats
+    value: Floats
+    last_click_value: Floats
+    last_click_conversions: Floats
+
+
+@dataclass(frozen=True)
+class Problem:
+    """n states and k levels."""
+
+    behaviour: Behaviour
+    cost: Floats
+    """(k, n)"""
+    logged_clicks: Floats
+    """(k, n) A paid level with none is never planned."""
+    fixed: Flags
+    """(n,) Unpaid channels and hubs."""
+    min_share: Floats
+    max_share: Floats
+    for_conversions: bool
+    """Maximise conversions rather than value."""
+    is_trial: bool = False
+
+    def under(self, behaviour: Behaviour) -> "Problem":
+        """The same problem by another estimate, to test a plan on."""
+        return replace(self, behaviour=behaviour, is_trial=True)
+
+    @cached_property
+    def real(self) -> Model:
+        """The model over the real levels, with no limits."""
+        users, (k, n) = self.behaviour, self.cost.shape
+        converts = users.next_state == CONVERSION
+        rows = users.level * n + users.state
+        steps = (users.probability[~converts], (rows[~converts], users.next_state[~converts]))
+        stacked = sparse.csr_array(steps, shape=(k * n, n))
+        if self.is_trial:
+            # In a fold, the few visits at a level can all loop; one visit that leaves is added.
+            staying = np.tile(np.where(trapped_keywords(stacked), 0.5, 1), k)
+            stacked.data *= np.repeat(staying, np.diff(stacked.indptr))
+        value, conversions = (
+            np.bincount(rows, amounts * converts, k * n).reshape(k, n)
+            for amounts in (users.value, users.probability)
+        )
+        transitions = [stacked[level * n : (level + 1) * n] for level in range(k)]
+        return Model(users.start, transitions, value, self.cost, conversions)
+
+    @cached_property
+    def menu(self) -> Menu:
+        available = (self.logged_clicks > 0) | (
+            self.fixed & (np.arange(len(self.cost)) == 1)[:, None]
+        )
+        return Menu.within(self.min_share, self.max_share, available, self.fixed)
+
+    @cached_property
+    def restricted(self) -> Model:
+        """What the solver gets: the menu's options as levels, and the objective as value."""
+        if self.menu.is_unrestricted:
+            return self._for_objective(self.real)
+        return self._for_objective(mixed_model(self.real, self.menu.options()))
+
+    @cached_property
+    def today(self) -> Floats:
+        """(n, k) the logged policy."""
+        clicks = self.logged_clicks.T.copy()
+        clicks[self.fixed, 1] = 1
+        return np.asarray(clicks / clicks.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def off_and_on(self) -> tuple[Floats, Floats]:
+        """The baselines' two choices: today's paid levels, as seldom and as often as allowed."""
+        paid = self.today * (np.arange(len(self.cost)) > 0)
+        paid = np.divide(paid, paid.sum(axis=1, keepdims=True), out=paid, where=paid > 0)
+        off = np.eye(len(self.cost))[0]
+        least, most = self.menu.shares[0][:, None], self.menu.shares[-1][:, None]
+        return least * paid + (1 - least) * off, most * paid + (1 - most) * off
+
+    @cached_property
+    def two_level(self) -> Model:
+        """The model of `off_and_on`."""
+        if len(self.cost) == 2:
+            return self.restricted
+        return self._for_objective(mixed_model(self.real, self.off_and_on))
+
+    @cached_property
+    def last_click_returns(self) -> Floats:
+        """(n,) what a last-click report shows for each unit of cost."""
+        users = self.behaviour
+        credit = users.last_click_conversions if self.for_conversions else users.last_click_value
+        spend, clicks = (
+            (self.cost * self.logged_clicks).sum(axis=0),
+            self.logged_clicks[1:].sum(axis=0),
+        )
+        return np.divide(credit * clicks, spend, out=np.zeros_like(credit), where=spend > 0)
+
+    def _for_objective(self, model: Model) -> Model:
+        if not self.for_conversions:
+            return model
+        return Model(model.start, model.transitions, model.conversions, model.cost, model.value)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Other estimates of the same group, to test a plan on. Empty without validation."""
+
+    training: list[Behaviour] = field(default_factory=list)
+    scoring: list[Behaviour] = field(default_factory=list)
+    by_gap: dict[str, Behaviour] = field(default_factory=dict)

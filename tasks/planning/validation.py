@@ -1,0 +1,110 @@
+"""Testing a plan: on users that it was not made from, and under other gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from adcarry.tasks.planning.allocation import Share
+from adcarry.tasks.planning.problem import Problem, Trials
+from adcarry.tasks.solver import Model, solve
+from adcarry.tasks.solver.baselines import last_click_policy
+from adcarry.tasks.solver.model import SPEND, VALUE, Flags, Floats, as_policy, mixed_payoffs
+from adcarry.tasks.solver.policies import best_vertex, cheapest_vertex, evaluate, visits, worth
+
+CONFIDENCE = 0.9
+PLAN, TODAY, LAST_CLICK = range(3)
+
+
+@dataclass(frozen=True)
+class Validation:
+    scores: Floats
+    """(n, folds, 3 policies, 3 totals) on each fold left out, scaled to the whole log."""
+    holds_in_folds: Flags
+    by_gap: list[dict[str, float | str]]
+    """Rows of `gap_sensitivity`."""
+    holds_at_gaps: Flags
+
+
+def booked(model: Model, policy: Floats) -> Floats:
+    """(n, 3) a policy's value, spend and conversions, booked to the keyword of the click."""
+    return visits(model, policy)[:, None] * mixed_payoffs(model, policy)
+
+
+def validate(problem: Problem, trials: Trials, options: Floats, share: Share) -> Validation:
+    """Plan again on each other estimate. `options` is the real plan, over the menu."""
+    decisions = _decisions(problem, options)
+    scores, holds_in_folds = [], np.ones(len(options), dtype=bool)
+    for training, scoring in zip(trials.training, trials.scoring, strict=True):
+        known, unseen = problem.under(training), problem.under(scoring).real
+        again = _plan_again(known, share)
+        holds_in_folds &= _decisions(problem, again) == decisions
+        spend = evaluate(known.restricted, again)[SPEND]
+        rival = last_click_policy(known.two_level, spend, known.last_click_returns)
+        off, on = problem.off_and_on
+        policies = (
+            problem.menu.real_policy(again),
+            problem.today,
+            rival[:, :1] * off + rival[:, 1:] * on,
+        )
+        scores.append([booked(unseen, policy) for policy in policies])
+    by_gap: list[dict[str, float | str]] = []
+    holds_at_gaps = np.ones(len(options), dtype=bool)
+    for gap, behaviour in trials.by_gap.items():
+        other = problem.under(behaviour)
+        again = _plan_again(other, share)
+        same = _decisions(problem, again) == decisions
+        holds_at_gaps &= same
+        best, kept = (evaluate(other.real, problem.menu.real_policy(p)) for p in (again, options))
+        by_gap.append(
+            {
+                "gap": gap,
+                "best_spend": best[SPEND],
+                "best_value": best[VALUE],
+                "planned_spend": kept[SPEND],
+                "planned_value": kept[VALUE],
+                "changed_decisions": np.count_nonzero(~same),
+            }
+        )
+    return Validation(np.moveaxis(scores, 2, 0), holds_in_folds, by_gap, holds_at_gaps)
+
+
+def fold_figures(scores: Floats, margin: Floats) -> dict[str, Floats]:
+    """(rows, folds) for each published figure. They add up over rows."""
+    profit = margin[:, None, None] * scores[..., VALUE] - scores[..., SPEND]
+    return {
+        "holdout_value": scores[:, :, PLAN, VALUE],
+        "holdout_spend": scores[:, :, PLAN, SPEND],
+        "holdout_profit": profit[..., PLAN],
+        "holdout_gain_over_today": profit[..., PLAN] - profit[..., TODAY],
+        "holdout_gain_over_last_click": profit[..., PLAN] - profit[..., LAST_CLICK],
+    }
+
+
+def summarised(figures: dict[str, Floats]) -> dict[str, Floats]:
+    """The mean over folds of each figure, with Student's interval."""
+    columns = {}
+    for name, by_fold in figures.items():
+        folds, mean = by_fold.shape[-1], by_fold.mean(axis=-1)
+        half = stdtrit(folds - 1, (1 + CONFIDENCE) / 2) * by_fold.std(axis=-1, ddof=1) / folds**0.5
+        lowest = 0 if name in ("holdout_value", "holdout_spend") else -np.inf
+        columns |= {
+            name: mean,
+            f"{name}_low": np.maximum(mean - half, lowest),
+            f"{name}_high": mean + half,
+        }
+    return columns
+
+
+def _plan_again(problem: Problem, share: Share) -> Floats:
+    model = problem.restricted
+    cheapest = cheapest_vertex(model)
+    if share.follows_price:
+        return as_policy(best_vertex(cheapest, worth(share.shadow_price)).levels, model.n_levels)
+    return solve(model, max(share.spend, cheapest.totals[SPEND])).policy
+
+
+def _decisions(problem: Problem, options: Floats) -> Floats:
+    """(n,) a number for each state's main option, the same for options that are the same."""
+    chosen = (options.argmax(axis=1), np.arange(len(options)))
+    return np.asarray(problem.menu.levels[chosen] * problem.menu.shares[chosen])

@@ -1,0 +1,1 @@
+"""Checking the model, and the log against the run before."""

@@ -1,0 +1,76 @@
+"""Running the Great Expectations suites, once over all campaigns, and sorting failures by campaign."""
+
+import json
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+
+from adcarry.tasks.telemetry import switch_off
+
+COLUMNS = ["campaign", "check_name", "severity", "passed", "detail"]
+
+
+def load_library() -> Any:
+    """Great Expectations, which takes seconds to import."""
+    switch_off()
+    import great_expectations
+
+    return great_expectations
+
+
+def run_suites(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The rows of `quality_checks`: each frame validated by the suite of its name."""
+    everyone = frames["campaigns"]["campaign"].tolist()
+    rows = [
+        row
+        for name, frame in frames.items()
+        for row in _validate(
+            name, frame, frame["campaign"].tolist() if name == "drift" else everyone
+        )
+    ]
+    # A check made of several expectations passes if all do, and else reports the first failure.
+    checks = pd.DataFrame(rows, columns=COLUMNS).sort_values(
+        ["campaign", "severity", "check_name", "passed", "detail"]
+    )
+    return checks.drop_duplicates(["campaign", "check_name"], ignore_index=True)
+
+
+def errors_by_campaign(checks: pd.DataFrame) -> dict[str, str]:
+    """Why each campaign that cannot be solved cannot."""
+    errors = checks[(checks["severity"] == "error") & ~checks["passed"]].drop_duplicates("campaign")
+    return dict(
+        zip(errors["campaign"], errors["check_name"] + ": " + errors["detail"], strict=True)
+    )
+
+
+def _validate(name: str, frame: pd.DataFrame, campaigns: list[str]) -> Iterator[tuple[Any, ...]]:
+    gx = load_library()
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    # A context of its own: a shared one silently validates another thread's frame.
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    declared = json.loads(files("adcarry.expectations").joinpath(f"{name}.json").read_bytes())
+    suite = context.suites.add(gx.ExpectationSuite(**declared))
+    asset = context.data_sources.add_pandas(name).add_dataframe_asset(name)
+    batch = asset.add_batch_definition_whole_dataframe(name).get_batch({"dataframe": frame})
+    for result in batch.validate(suite, result_format="COMPLETE").results:
+        expectation = result.expectation_config
+        check_name, template = expectation.meta["check_name"], expectation.meta["detail"]
+        # An expectation that could not run is reported as a failure with nothing in it.
+        if not result.result:
+            raise RuntimeError(f"the check {check_name} could not run: {result.exception_info}")
+        failing = frame.loc[result.result["unexpected_index_list"]].drop_duplicates("campaign")
+        details = {row["campaign"]: template.format_map(row) for row in failing.to_dict("records")}
+        severity = "warning" if expectation.severity == "warning" else "error"
+        for campaign in campaigns:
+            passed = campaign not in details
+            yield (
+                campaign,
+                check_name,
+                severity,
+                passed,
+                details.get(campaign, expectation.description),
+            )

@@ -1,0 +1,1 @@
+"""Tables to words and pictures: the summary, and one HTML page."""

@@ -1,0 +1,211 @@
+"""A run in a marketer's words. The terminal, the Prefect UI and the report all show this."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from adcarry.tasks.database import Database
+from adcarry.tasks.errors import listed
+from adcarry.tasks.planning.account import Account
+
+MOST_CAMPAIGNS, MOST_KEYWORDS, MOST_GROUPS = 8, 6, 3
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Summary:
+    headline: str
+    tables: list[list[list[str]]]
+    """Today against the plan, the main campaigns and the main changes: each with its header first."""
+    notes: list[str]
+    warnings: list[str]
+
+
+def money(amount: float | None, sign: str = "") -> str:
+    if amount is None:
+        return ""
+    return f"{round(amount, 2) + 0.0:{sign},.{0 if abs(amount) >= 1000 else 2}f}"
+
+
+def summarise(db: Database, account: Account, holdout: dict[str, float]) -> Summary:
+    campaigns, groups = db.rows("report/campaigns"), db.rows("report/groups")
+    tables = [_comparison(campaigns, groups, holdout), _campaigns(campaigns), _changes(db)]
+    notes = [
+        *account.allocation.notes,
+        *_against_baselines(groups),
+        *_about_campaigns(account, campaigns),
+        *_about_trust(db),
+    ]
+    if days := account.settings.horizon_days:
+        notes.append(
+            f"Figures are for {days:g} days; the log covers {account.estimate.census.days:.1f}."
+        )
+    warnings = [
+        *(
+            f"{row['campaign']!r} FAILED and stays as it is: {row['reason']}"
+            for row in campaigns
+            if row["status"] == "failed"
+        ),
+        *(
+            f"{listed(row['campaigns'], 2)}: " * (len(campaigns) > 1) + row["detail"]
+            for row in db.rows("report/failed_checks")
+        ),
+        *account.estimate.warnings,
+    ]
+    return Summary(
+        _headline(account, campaigns, holdout), [t for t in tables if len(t) > 1], notes, warnings
+    )
+
+
+def _total(rows: Rows, column: str) -> float:
+    return float(sum(row[column] for row in rows))
+
+
+def _headline(account: Account, campaigns: Rows, holdout: dict[str, float]) -> str:
+    def change(total: str) -> str:
+        today, planned = _total(campaigns, f"today_{total}"), _total(campaigns, f"planned_{total}")
+        return money(planned) + (f" ({planned / today - 1:+.0%})" if today else "")
+
+    is_assumed = any(outcome.group.name in account.assumed for outcome in account.solvable())
+    result = (
+        f"{change('conversions')} conversions" if is_assumed else f"a value of {change('value')}"
+    )
+    modelled = f"By the model, it spends {change('spend')} for {result}."
+    if is_assumed:
+        modelled += " Value is ASSUMED, at 5.00 a conversion."
+    if not holdout:
+        return modelled.replace(" it ", " the plan ", 1)
+    gain, low, high = (holdout[f"holdout_gain_over_today{end}"] for end in ("", "_low", "_high"))
+    measure = "profit" if not is_assumed else "a conversion taken to be worth what it costs today"
+    found = f"{money(gain, '+')} ({measure}; 90% interval {money(low, '+')} to {money(high, '+')})"
+    if round(gain, 2) <= 0:
+        return f"On held-out users the plan does NOT beat today's: {found}. {modelled}"
+    doubt = ", which could be chance" if low <= 0 else ""
+    return f"On held-out users the plan beats today's by {found}{doubt}. {modelled}"
+
+
+def _comparison(campaigns: Rows, groups: Rows, holdout: dict[str, float]) -> list[list[str]]:
+    def totals(rows: Rows, when: str) -> list[float]:
+        return [_total(rows, f"{when}_{total}") for total in ("spend", "value", "conversions")]
+
+    held_spend, held_value, _ = totals(
+        [row for row in campaigns if row["status"] != "solved"], "planned"
+    )
+    rows: dict[str, list[Any]] = {
+        "Observed in the log": [
+            _total(campaigns, c) for c in ("observed_spend", "observed_value", "conversions")
+        ],
+        "Today, by the model": totals(campaigns, "today"),
+    }
+    if holdout:
+        rows["Plan, on held-out users"] = [
+            held_spend + holdout["holdout_spend"],
+            held_value + holdout["holdout_value"],
+            None,
+        ]
+    rows["Plan, by the model"] = totals(campaigns, "planned")
+    rows["Last-click, same spend"] = [
+        _total(campaigns, "planned_spend"),
+        held_value + _total(groups, "last_click_value"),
+        None,
+    ]
+    return [
+        ["", "spend", "value", "conversions"],
+        *([name, *map(money, row)] for name, row in rows.items()),
+    ]
+
+
+def _campaigns(campaigns: Rows) -> list[list[str]]:
+    columns = ("today_spend", "planned_spend", "today_value", "planned_value", "marginal_roas")
+    shown = campaigns[:MOST_CAMPAIGNS] if len(campaigns) > 1 else []
+    rest = campaigns[MOST_CAMPAIGNS:]
+    return [
+        ["campaign", "spend today", "planned", "value today", "planned", "next 1.00 adds"],
+        *([row["campaign"], *(money(row[column]) for column in columns)] for row in shown),
+        *(
+            [[f"{len(rest):,} others", *(money(_total(rest, c)) for c in columns[:-1]), ""]]
+            if rest
+            else []
+        ),
+    ]
+
+
+def _changes(db: Database) -> list[list[str]]:
+    rows = db.rows("report/keywords", most=MOST_KEYWORDS, by_change=True)
+    return [
+        ["biggest changes", "campaign", "advertise", "spend", "decision"],
+        *(
+            [
+                row["keyword"],
+                row["campaign"],
+                f"{row['planned_share'] or 0:.0%}",
+                money(row["spend_change"], "+"),
+                "firm" if row["is_firm"] else "uncertain",
+            ]
+            for row in rows
+            if abs(row["spend_change"]) >= 0.005
+        ),
+    ]
+
+
+def _against_baselines(groups: Rows) -> Iterator[str]:
+    planned, rival = _total(groups, "planned_value"), _total(groups, "last_click_value")
+    share = f" ({round(planned / rival - 1, 4) + 0.0:+.1%})" if rival else ""
+    text = f"Gain over last-click at the same spend: {money(planned - rival, '+')} in value{share} by the model"
+    if groups[0]["holdout_gain_over_last_click"] is not None:
+        text += f", {money(_total(groups, 'holdout_gain_over_last_click'), '+')} in profit on held-out users"
+    yield text + "."
+    gains = {
+        method: groups[0][f"area_gain_over_{method.replace('-', '_')}"]
+        for method in ("last-click", "uniform", "myopic")
+    }
+    if areas := ", ".join(
+        f"{gain:+.1%} over {method}" for method, gain in gains.items() if gain is not None
+    ):
+        yield f"Gain in area under the curve of {groups[0]['campaign']!r}: {areas}."
+
+
+def _about_campaigns(account: Account, campaigns: Rows) -> Iterator[str]:
+    by_name = {row["campaign"]: row for row in campaigns}
+    together = [o.group.campaigns for o in account.solvable() if len(o.group.campaigns) > 1]
+    for names in together[:MOST_GROUPS]:
+        yield f"Solved together, with one budget: {listed(names)}."
+    if len(together) > MOST_GROUPS:
+        yield f"{len(together) - MOST_GROUPS:,} more groups are in campaigns.campaign_group."
+    shares_one_budget = account.settings.total_budget is not None
+    for names in [list(by_name)] if shares_one_budget else together[:MOST_GROUPS]:
+        members = [by_name[name] for name in names]
+        today, planned = _total(members, "today_spend"), _total(members, "planned_spend")
+        if today and planned:
+            moved = {
+                row["campaign"]: row["planned_spend"] / planned - row["today_spend"] / today
+                for row in members
+            }
+            giver, taker = min(moved, key=moved.__getitem__), max(moved, key=moved.__getitem__)
+            if moved[taker] >= 0.005:
+                before = by_name[taker]["today_spend"] / today
+                yield (
+                    f"Money moves from {giver!r} to {taker!r}, whose part of the shared spend goes "
+                    f"from {before:.0%} to {before + moved[taker]:.0%}."
+                )
+    if skipped := [name for name, row in by_name.items() if row["status"] == "skipped"]:
+        yield f"Skipped for having no conversions, and left at today's spend: {listed(skipped, 3)}."
+
+
+def _about_trust(db: Database) -> Iterator[str]:
+    found, gaps = db.row("report/decisions"), db.rows("report/gaps")
+    yield (
+        f"{found['firm']:,} of {found['decisions']:,} keyword decisions are firm; they cover "
+        f"{found['firm_spend_share']:.0%} of today's spend."
+    )
+    if gaps:
+        names, values, spends = (
+            " / ".join(row[c] if c == "gap" else money(row[c]) for row in gaps)
+            for c in ("gap", "planned_value", "best_spend")
+        )
+        yield (
+            f"With a gap of {names}, this plan's value is {values}, and the best plan spends "
+            f"{spends}; {found['hold_at_every_gap']:,} decisions hold under all three."
+        )
+    if found["changed_since_last_run"]:
+        yield f"{found['changed_since_last_run']:,} keywords changed since the run before: see plan_changes."

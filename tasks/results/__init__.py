@@ -1,0 +1,1 @@
+"""The published tables: making them, storing them and reading them back."""

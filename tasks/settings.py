@@ -1,0 +1,224 @@
+"""The one settings model behind the flags, the TOML file and the flow's form in the Prefect UI."""
+
+import codecs
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from cyclopts import Group, Parameter
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from adcarry.tasks import units
+
+GOALS = ("budget", "total_budget", "target_roas", "target_cpa", "target_conversions", "keep_value")
+
+INPUT, PRICES, MODEL, GOAL, LIMITS, RUNNING = (
+    Parameter(group=Group(title, sort_key=place))
+    for place, title in enumerate(
+        ["Input", "Prices", "Model", "Goal (one at most)", "Limits", "Running"]
+    )
+)
+NO_FLAG = Parameter(parse=False)
+
+
+def flag(name: str) -> str:
+    """A setting's name on the command line."""
+    return "--" + name.replace("_", "-")
+
+
+def _checked_by(parse: Callable[[Any], object]) -> AfterValidator:
+    """Keep a setting as it was typed, once it is known to parse."""
+
+    def check(given: Any) -> Any:
+        if given is not None:
+            parse(given)
+        return given
+
+    return AfterValidator(check)
+
+
+def _known_zone(name: str) -> None:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not a zone such as Europe/Berlin") from None
+
+
+def _known_encoding(name: str) -> None:
+    try:
+        codecs.decode(b"", name).encode()  # type: ignore[unused-ignore]
+    except (LookupError, AttributeError, TypeError):
+        raise ValueError(f"{name!r} is not an encoding such as cp1252") from None
+
+
+def _size(text: str) -> None:
+    if not re.fullmatch(r"(?i)[1-9]\d*(\.\d+)? ?[MGT]i?B|0\.\d+ ?[GT]i?B", text):
+        raise ValueError(f"{text!r} is not a size such as 500MB or 4GB")
+
+
+def _as_list(given: Any) -> Any:
+    if isinstance(given, dict):
+        return [f"{field}={header}" for field, header in given.items()]
+    items = [given] if isinstance(given, str | Path) else given
+    if isinstance(items, list | tuple):
+        return [str(item) if isinstance(item, Path) else item for item in items]
+    return given
+
+
+def _as_text(given: Any) -> Any:
+    return str(given) if isinstance(given, Path) or hasattr(given, "isoformat") else given
+
+
+Texts = Annotated[list[str], BeforeValidator(_as_list)]
+Text = Annotated[str | None, BeforeValidator(_as_text)]
+Span = Annotated[str, _checked_by(units.seconds)]
+Amount = Annotated[float | str | None, _checked_by(units.amount)]
+Share = Annotated[float | str, _checked_by(units.share)]
+Moment = Annotated[Text, _checked_by(lambda given: units.moment(given, "UTC", datetime.now(UTC)))]
+Money = Annotated[float | None, Field(ge=0, le=1e12)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class CampaignSettings(_Strict):
+    """Settings for one campaign, or for a group by its name."""
+
+    budget: Amount = None
+    """Its budget, whatever the goal of the others: an amount, or a share of its spend."""
+    min_spend: Amount = None
+    """The least that it may spend."""
+    max_spend: Amount = None
+    """The most that it may spend."""
+    margin: Share | None = None
+    """The share of its value that is profit."""
+    cpc: Money = None
+    """Cost per click of its keywords that have no other price."""
+    conversion_value: Money = None
+    """What each of its conversions is worth."""
+
+
+class InputSettings(_Strict):
+    """What to read, and how."""
+
+    logs: Annotated[Texts, NO_FLAG] = []
+    """Click logs: files, folders, globs or s3:// addresses."""
+    conversions: Annotated[Text, INPUT] = None
+    """Orders, to join to the clicks by user."""
+    column: Annotated[Texts, INPUT] = []
+    """FIELD=HEADER: which column holds a field. Prefix `conversions.` or `costs.` for those files."""
+    click_event: Annotated[Texts, INPUT] = []
+    """An event name that means a click, in place of the usual ones."""
+    conversion_event: Annotated[Texts, INPUT] = []
+    """An event name that means a conversion, in place of the usual ones."""
+    since: Annotated[Moment, INPUT] = None
+    """Ignore rows before this date, or before a span ago such as 14d."""
+    until: Annotated[Moment, INPUT] = None
+    """Ignore rows after this date, or after a span ago."""
+    timezone: Annotated[str, _checked_by(_known_zone), INPUT] = "UTC"
+    """The zone of times that name none."""
+    date_format: Annotated[str | None, INPUT] = None
+    """How dates are written where the column cannot tell, such as %d/%m/%Y."""
+    decimal: Annotated[Literal["point", "comma"] | None, INPUT] = None
+    """The decimal mark, where the column cannot tell."""
+    encoding: Annotated[str | None, _checked_by(_known_encoding), INPUT] = None
+    """The code page of text files that are not Unicode, such as cp1251."""
+    max_rejected: Annotated[Share, INPUT] = "5%"
+    """Refuse the input if more of its rows than this cannot be read."""
+
+    costs: Annotated[Text, PRICES] = None
+    """Costs by keyword: a keyword and CPC table, or a Google or Microsoft keyword report."""
+    cpc: Annotated[Money, PRICES] = None
+    """Cost per click of keywords that have no other price."""
+    unpaid: Annotated[Texts, PRICES] = []
+    """A channel that is free and cannot be switched off, in place of direct and organic."""
+    conversion_value: Annotated[Money, PRICES] = None
+    """What each conversion is worth, in place of the log's values."""
+
+    campaigns: Annotated[Literal["auto", "separate", "joint"], MODEL] = "auto"
+    """Solve together the campaigns that feed each other, none of them, or all."""
+    journey_timeout: Annotated[Span, MODEL] = "30d"
+    """A longer silence ends a journey."""
+    gap: Annotated[Span, MODEL] = "24h"
+    """A step that takes this long is taken to have happened without the ad."""
+
+    memory_limit: Annotated[str | None, _checked_by(_size), RUNNING] = None
+    """Memory for reading, such as 4GB. The rest spills to the temporary folder."""
+    campaign: Annotated[dict[str, CampaignSettings], NO_FLAG] = {}
+    """Settings for single campaigns, by name."""
+
+
+class Settings(InputSettings):
+    """Everything that a run can be told."""
+
+    estimator: Annotated[Literal["incremental", "paper"], MODEL] = "incremental"
+    """How counts become probabilities: from everyone in the log, or by the paper's Algorithm 4."""
+    leave_probability: Annotated[float | None, Field(ge=0, lt=1), MODEL] = None
+    """The paper's α, an extra chance of leaving at each step: 0, or 0.5 for `paper`."""
+    smoothing: Annotated[float | None, Field(ge=0, le=1000), MODEL] = None
+    """Times the shrinkage that the data asks for; 0 is plain counts. 1, or 0 for `paper`."""
+    max_keywords: Annotated[int | None, Field(ge=1, le=10**9), MODEL] = None
+    """A group's rarer keywords share one decision: 20,000, or 250 for `paper`."""
+    horizon_days: Annotated[float | None, Field(gt=0), MODEL] = None
+    """Plan for this many days rather than for the log's period."""
+    validation: Annotated[bool, MODEL] = True
+    """Score the plan on held-out users, and try other gaps."""
+
+    budget: Annotated[Amount, GOAL] = None
+    """The most value for this budget in each campaign: 5000, or 70% of its spend."""
+    total_budget: Annotated[Amount, GOAL] = None
+    """The most value for one budget over all campaigns."""
+    target_roas: Annotated[float | None, Field(gt=0), GOAL] = None
+    """The most value at which ads still add this many times their cost."""
+    target_cpa: Annotated[float | None, Field(gt=0), GOAL] = None
+    """The most conversions at this cost for each that ads add."""
+    target_conversions: Annotated[Money, GOAL] = None
+    """The least spend that brings this many conversions."""
+    keep_value: Annotated[Amount, GOAL] = None
+    """The least spend that keeps this share of today's value, such as 100%."""
+
+    margin: Annotated[Share, LIMITS] = 1.0
+    """The share of value that is profit. With no goal, the plan is the most profitable."""
+    limits: Annotated[Text, LIMITS] = None
+    """A table of keyword, min_share and max_share: how often each may be advertised."""
+    max_cut: Annotated[Share | None, LIMITS] = None
+    """Cut no keyword's advertising by more than this share, such as 30%."""
+
+    out: Annotated[str, BeforeValidator(_as_text), RUNNING] = "out"
+    """The results folder."""
+    solver: Annotated[Literal["greedy", "lp"], RUNNING] = "greedy"
+    """Read the plan off the greedy curve, or solve for it with the linear program."""
+    workers: Annotated[int | None, Field(ge=1, le=1024), RUNNING] = None
+    """Solver processes: one for each core, unless given."""
+    dask: Annotated[str | None, RUNNING] = None
+    """The address of a Dask scheduler to do the work, in place of local processes."""
+    time_limit: Annotated[Span, RUNNING] = "1h"
+    """A campaign fails if one piece of its work takes longer."""
+    keep_runs: Annotated[int | None, Field(ge=1), RUNNING] = None
+    """Delete all but this many of the newest runs."""
+
+    @model_validator(mode="after")
+    def _one_goal(self) -> Self:
+        given = [flag(name) for name in GOALS if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} are different goals: give one")
+        if isinstance(self.keep_value, str | float) and units.amount(self.keep_value) > 10:
+            raise ValueError("--keep-value is a share of today's value: write it as 0.95 or 95%")
+        return self
+
+    def with_estimator_defaults(self) -> Self:
+        """These settings, with the defaults that depend on the estimator filled in."""
+        paper = self.estimator == "paper"
+        defaults = {
+            "leave_probability": 0.5 if paper else 0.0,
+            "smoothing": 0.0 if paper else 1.0,
+            "max_keywords": 250 if paper else 20_000,
+        }
+        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return self.model_copy(update=unset)

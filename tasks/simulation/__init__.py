@@ -1,0 +1,1 @@
+"""Logs whose true model is known, for the demo and the benchmarks."""

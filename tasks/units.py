@@ -1,0 +1,52 @@
+"""Spans, shares and amounts as people type them."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from math import isfinite
+from zoneinfo import ZoneInfo
+
+SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+
+
+def seconds(span: str) -> int:
+    """'90m', '24h' or '30d' in seconds."""
+    match = re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?([smhdw])", span.strip().lower())
+    if not match:
+        raise ValueError(f"{span!r} is not a span such as 90m, 24h or 30d")
+    return round(float(match[1]) * SECONDS[match[2]])
+
+
+def amount(given: float | str, whole: float = 1.0) -> float:
+    """A number, or a percentage of `whole`."""
+    text = str(given).strip()
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        raise ValueError(f"{given!r} is not a number such as 5000, 0.7 or 70%") from None
+    if not isfinite(number) or number < 0:
+        raise ValueError(f"{given!r} is negative or not finite")
+    return number / 100 * whole if text.endswith("%") else number
+
+
+def share(given: float | str) -> float:
+    """0.3 or '30%' as a share of at most 1."""
+    if amount(given) > 1:
+        raise ValueError(f"{given!r} is more than the whole; write a share as 0.3 or 30%")
+    return amount(given)
+
+
+def moment(given: str, timezone: str, now: datetime, *, end: bool = False) -> datetime:
+    """A date, a time or a span before `now`. With `end`, a date means the end of that day."""
+    try:
+        return now - timedelta(seconds=seconds(given))
+    except (ValueError, OverflowError):
+        pass
+    try:
+        parsed = datetime.fromisoformat(given.strip())
+    except ValueError:
+        raise ValueError(
+            f"{given!r} is not a date such as 2026-03-01 or a span such as 14d"
+        ) from None
+    if end and ":" not in given:
+        parsed += timedelta(days=1)
+    return parsed.replace(tzinfo=parsed.tzinfo or ZoneInfo(timezone)).astimezone(UTC)
