@@ -1,6 +1,7 @@
 -- A row an hour: the users whose last event is a click in it. The others are under a null hour.
 select
-    if(last_click_at > coalesce(last_conversion_at, -1), last_click_at // 3600000000, null) as epoch_hour,
-    count(*) as users
-from users
+    epoch_hour,
+    cast(sum(events) as bigint) as users
+from first_pass
+where is_last
 group by epoch_hour;

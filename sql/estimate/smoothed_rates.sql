@@ -12,13 +12,12 @@ select
 from paid_kinds
 where kind != 'leave';
 
--- A row a campaign and quantity. The prior is for a typical keyword, so the few large ones count
--- for little more than those that expect a handful of successes.
+-- A row a campaign and quantity.
 create or replace table campaign_evidence as
 with weighted as (
     select
         *,
-        1 / (1 + trials * ratio(sum(successes) over alike, sum(trials) over alike) / 4) as weight
+        typical_weight(trials, sum(successes) over alike, sum(trials) over alike) as weight
     from rate_evidence
     window alike as (partition by campaign_id, kind, of_delay)
 ),
@@ -31,6 +30,14 @@ totals as (
         stable_sum(weight * trials) as trials
     from weighted
     group by campaign_id, kind, of_delay
+),
+
+capped as (
+    select
+        *,
+        typical_weight(trials, sum(to_fixed(successes)) over alike, sum(to_fixed(trials)) over alike) as weight
+    from totals
+    window alike as (partition by pool)
 )
 
 select
@@ -38,8 +45,8 @@ select
     pool,
     successes,
     trials,
-    ratio(sum(to_fixed(successes)) over alike, sum(to_fixed(trials)) over alike) as prior
-from totals
+    ratio(sum(to_fixed(weight * successes)) over alike, sum(to_fixed(weight * trials)) over alike) as prior
+from capped
 window alike as (partition by pool);
 
 create or replace table keyword_evidence as

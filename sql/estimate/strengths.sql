@@ -74,3 +74,8 @@ from sums;
 -- A mean pulled towards a prior that is worth `strength` observations.
 create macro shrunk(total, observations, prior, strength) as
 coalesce((total + strength * prior) / nullif(observations + strength, 0), prior);
+
+-- A prior is for a typical unit, so large ones count for little more than one that expects a
+-- handful of successes.
+create macro typical_weight(trials, all_successes, all_trials) as
+1 / (1 + trials * ratio(all_successes, all_trials) / 4);

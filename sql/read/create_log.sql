@@ -1,3 +1,6 @@
+-- Every table has its line numbers by now, and order only slows what follows.
+set preserve_insertion_order = false;
+
 -- What becomes of a row. All after `outside the period` are reasons to reject it.
 create type fate as enum (
     'click',

@@ -55,7 +55,7 @@ judged as (
         end as fate
     from typed
     inner join labels on typed.label_key = labels.label_key
-    where $shards = 1 or hash(typed.user_text) % $shards = $shard
+    where $shards = 1 or hash(typed.user_text) % cast($shards as ubigint) = $shard
 )
 
 select

@@ -2,7 +2,7 @@
 create or replace macro cell_text(x) as
 case
     -- Most cells start and end with a letter or a digit, and are spared the search.
-    when x >= '0' and x < '~' and right(x, 1) between '!' and '~' then x
+    when x >= '0' and x < '~' and x[-1] between '!' and '~' then x
     else nullif(nullif(regexp_replace(x, '^[\s\pZ\x{200b}\x{feff}]+|[\s\pZ\x{200b}\x{feff}]+$', '', 'g'), ''), '--')
 end;
 

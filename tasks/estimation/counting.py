@@ -6,7 +6,7 @@ Users are independent, so the log can be counted in shards of users and the coun
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -52,27 +52,22 @@ def count_in_shards(
 class _Shard:
     def __init__(self, db: Database, settings: InputSettings, loaded: Loaded) -> None:
         self._db, self._settings, self._loaded = db, settings, loaded
-        self.campaign_names = db.fetch("campaign_names")
+        self._timeout = 10**6 * units.seconds(settings.journey_timeout)
         db.run("count/events")
-        self._settled = self._steps("settled_events")
-
-    @cached_property
-    def _ungrouped(self) -> pa.Table:
-        return self._steps("roaming_events")
-
-    @cached_property
-    def links(self) -> pa.Table:
-        self._db.provide(ungrouped_steps=pa.concat_tables([self._settled, self._ungrouped]))
-        return self._db.arrow("count/links")
+        db.run("count/first_pass", timeout_microseconds=self._timeout)
+        self.campaign_names, self.links = db.fetch("campaign_names").sort_by("campaign_id"), db.arrow("count/links")
 
     def counts(self, groups: pa.Table) -> Counts:
-        db, roaming = self._db, self._ungrouped
-        if len(groups["group_id"].unique()) > 1:
-            db.provide(campaign_groups=groups)
-            db.run("count/grouped_events")
-            roaming = self._steps("grouped_events")
+        db, gaps = self._db, sorted(map(units.seconds, (self._settings.gap, *OTHER_GAPS)))
+        db.provide(campaign_groups=groups)
+        step_counts = db.arrow(
+            "count/steps",
+            folds=FOLDS,
+            timeout_microseconds=self._timeout,
+            **{f"gap_{place}": 10**6 * gap for place, gap in enumerate(gaps, 1)},
+        )
         tables = {
-            "step_counts": pa.concat_tables([self._settled, roaming]),
+            "step_counts": step_counts,
             "links": self.links,
             "fates": db.arrow("count/fates"),
             "endings": db.arrow("count/endings"),
@@ -81,18 +76,8 @@ class _Shard:
             "keyword_names": db.fetch("keyword_names"),
             "campaign_groups": groups,
         }
-        return Counts(
-            tables, self._loaded, [row["event_name"] for row in db.rows("count/other_events")]
-        )
-
-    def _steps(self, events: str) -> pa.Table:
-        return self._db.arrow(
-            "count/steps",
-            events=events,
-            folds=FOLDS,
-            gaps=sorted(map(units.seconds, (self._settings.gap, *OTHER_GAPS))),
-            timeout_seconds=units.seconds(self._settings.journey_timeout),
-        )
+        other_events = [row["event_name"] for row in db.rows("count/other_events")]
+        return Counts(tables, self._loaded, other_events)
 
 
 @contextmanager
