@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
 
+import gc
 import json
 import os
 import signal
@@ -208,8 +209,17 @@ def simulate(
     terminal.show_lines([f"Wrote {rows:,} simulated rows to {log}, and the true model beside it."])
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """The entry point. Returns the exit status."""
+def main() -> int:
+    """The entry point."""
+    # Start-up makes millions of objects that all live to the end; looking them over is wasted.
+    gc.set_threshold(200_000, 50, 100)
+    status = execute(sys.argv[1:])
+    gc.freeze()
+    return status
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status."""
     try:
         return app(arguments, exit_on_error=False, print_error=False) or PUBLISHED
     except CycloptsError as error:
@@ -234,7 +244,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(settings: Settings, verbose: bool) -> int:
     from adcarry.flows import session
 
-    session.check_ahead(settings)
     terminal.follow_progress()
     published = session.run_flow(settings, verbose=verbose)
     terminal.show_summary(published)

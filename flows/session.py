@@ -2,8 +2,8 @@
 
 import logging
 import os
-import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import import_module
@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from adcarry.tasks.database import database
 from adcarry.tasks.errors import PassingFault, RunFailed
-from adcarry.tasks.estimation.counting import count_log
+from adcarry.tasks.estimation.counting import Counts, count_log
+from adcarry.tasks.estimation.models import check_plannable, estimate_models
 from adcarry.tasks.inputs.columns import LOG
 from adcarry.tasks.inputs.fields import check_headers
 from adcarry.tasks.inputs.log import Request
-from adcarry.tasks.inputs.notation import prepare
 from adcarry.tasks.results.store import Store
 from adcarry.tasks.settings import Settings
 
@@ -26,38 +26,26 @@ LARGEST_READ_AHEAD_BYTES = 8 << 20
 LONGEST_WAIT_FOR_RECORDS = 60
 
 
-def check_ahead(settings: Settings) -> None:
-    """Refuse bad input before Prefect starts: all of a small log, and the columns of a large one."""
-    from adcarry.tasks.estimation.models import check_plannable
-
-    Store(settings.out).check_usable()
-    # A passing fault is left to the flow, which tries again.
-    with suppress(PassingFault), database(settings.memory_limit) as db:
-        request = Request.resolve(settings, datetime.now(UTC))
-        if (
-            sum(log.size for log in (*request.logs, *request.conversions))
-            <= LARGEST_READ_AHEAD_BYTES
-        ):
-            check_plannable(db, request, count_log(request), settings)
-        elif sample := request.logs[0].head(db.scratch):
-            prepare(db, settings)
-            check_headers(db, sample, LOG, settings)
-
-
 def run_flow(settings: Settings, *, verbose: bool) -> "Published":
     """Run the flow, on Prefect's temporary server unless PREFECT_API_URL names another."""
+    counted = _check_ahead(settings)
     if not verbose:
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     import_module("prefect.client.orchestration")
-    # The temporary server starts in another process, so the slow imports can overlap it.
-    imports = threading.Thread(target=_import_ahead, daemon=True)
-    imports.start()
-    check_server()
-    imports.join()
+    # The temporary server starts in another process, so work here can overlap it.
+    with ThreadPoolExecutor(1) as meanwhile:
+        ahead = meanwhile.submit(estimate_models, *counted, settings) if counted else None
+        meanwhile.submit(_import_ahead)
+        check_server()
     from adcarry.flows.optimize import CampaignsFailed, optimize_budgets
+    from adcarry.tasks.estimate import started_ahead
 
     logging.getLogger("adcarry.progress").disabled = verbose
-    state = optimize_budgets(settings, return_state=True)
+    token = started_ahead.set(ahead)
+    try:
+        state = optimize_budgets(settings, return_state=True)
+    finally:
+        started_ahead.reset(token)
     _wait_for_records(state.state_details.flow_run_id)
     try:
         return state.result()  # type: ignore[no-any-return,unused-ignore]
@@ -77,9 +65,26 @@ def check_server() -> None:
             )
 
 
+def _check_ahead(settings: Settings) -> tuple[Request, Counts] | None:
+    """Refuse bad input before Prefect starts: all of a small log, and the columns of a large one."""
+    Store(settings.out).check_usable()
+    # A passing fault is left to the flow, which tries again.
+    with suppress(PassingFault), database(settings.memory_limit) as db:
+        request = Request.resolve(settings, datetime.now(UTC))
+        size = sum(log.size for log in (*request.logs, *request.conversions))
+        if size <= LARGEST_READ_AHEAD_BYTES and not settings.dask:
+            counts = count_log(request)
+            check_plannable(db, request, counts, settings)
+            return request, counts
+        if sample := request.logs[0].head(db.scratch):
+            check_headers(db, sample, LOG, settings)
+    return None
+
+
 def _import_ahead() -> None:
     import_module("adcarry.tasks.quality.suites").load_library()
-    import_module("adcarry.tasks.results.writing")
+    for module in ("adcarry.tasks.results.writing", "adcarry.tasks.workers", "plotly.offline"):
+        import_module(module)
 
 
 def _wait_for_records(flow_run_id: object) -> None:

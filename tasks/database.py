@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +18,7 @@ OFFLINE: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
+_statements: dict[str, list[tuple[str, set[str]]]] = {}
 
 
 class Database:
@@ -29,7 +29,7 @@ class Database:
         self.run("session")
 
     def run(self, name: str, /, **values: Any) -> duckdb.DuckDBPyConnection:
-        for query, bound in _bound(name, values):
+        for query, bound in _bound(self.connection, name, values):
             self.connection.execute(query, bound)
         return self.connection
 
@@ -43,7 +43,7 @@ class Database:
         return only
 
     def arrow(self, name: str, /, **values: Any) -> pa.Table:
-        ((query, bound),) = _bound(name, values)
+        ((query, bound),) = _bound(self.connection, name, values)
         return self.connection.sql(query, params=bound).to_arrow_table()
 
     def frame(self, name: str, /, **values: Any) -> "pd.DataFrame":
@@ -71,14 +71,12 @@ def database(memory_limit: str | None = None, threads: int | None = None) -> Ite
             yield opened
 
 
-def _bound(name: str, values: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-    return [(query, {key: values[key] for key in keys}) for query, keys in _statements(name)]
-
-
-@cache
-def _statements(name: str) -> list[tuple[str, set[str]]]:
-    text = files("adcarry.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
-    with duckdb.connect(config=OFFLINE) as parser:
-        return [
-            (part.query, set(part.named_parameters)) for part in parser.extract_statements(text)
-        ]
+def _bound(
+    connection: duckdb.DuckDBPyConnection, name: str, values: dict[str, Any]
+) -> list[tuple[str, dict[str, Any]]]:
+    """A file's statements, each with the values that it names."""
+    if name not in _statements:
+        text = files("adcarry.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+        parts = connection.extract_statements(text)
+        _statements[name] = [(part.query, part.named_parameters) for part in parts]
+    return [(query, {key: values[key] for key in keys}) for query, keys in _statements[name]]

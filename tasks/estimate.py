@@ -1,6 +1,8 @@
 """Stage 1: from the click log to a model of each group of campaigns."""
 
 import logging
+from concurrent.futures import Future
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -16,6 +18,9 @@ from adcarry.tasks.settings import Settings
 from adcarry.tasks.stage import UNCACHED, say
 from adcarry.tasks.workers import Workers
 
+started_ahead: ContextVar[Future[Estimate] | None] = ContextVar("started_ahead", default=None)
+"""This stage's work, where the command line began it while Prefect's server was starting."""
+
 
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
     return isinstance(state.data, PassingFault)
@@ -29,16 +34,21 @@ def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
     **UNCACHED,
 )
 def estimate(settings: Settings, workers: Workers) -> Estimate:
-    Store(settings.out).check_usable()
-    request = Request.resolve(settings, datetime.now(UTC))
-    say(f"1/4 Estimating from {len(request.logs):,} log file(s)")
-    if workers.is_cluster:
-        counts = count_in_shards(request, workers.size, partial(workers.map, timed=False))
+    say("1/4 Estimating")
+    if started := started_ahead.get():
+        estimated = started.result()
     else:
-        counts = count_log(request)
-    estimated = estimate_models(request, counts, settings)
+        Store(settings.out).check_usable()
+        request = Request.resolve(settings, datetime.now(UTC))
+        in_shards = partial(
+            count_in_shards, shards=workers.size, mapper=partial(workers.map, timed=False)
+        )
+        estimated = estimate_models(
+            request, (in_shards if workers.is_cluster else count_log)(request), settings
+        )
     for place, note in enumerate(estimated.notes):
-        say(f"    {note}", terminal=place < 3 or place >= len(counts.loaded.notes))
+        # Of many files, the terminal gets the first few and the totals.
+        say(f"    {note}", terminal=place < 3 or place >= len(estimated.notes) - 4)
     for warning in estimated.warnings:
         say(warning, logging.WARNING, terminal=False)
     return estimated

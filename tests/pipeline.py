@@ -40,7 +40,9 @@ def plan(estimated, settings, errors=None):
     for outcome in account.solvable():
         group, problems = outcome.group, account.problems
         problem, trials = problems.problem(group.group_id), problems.trials(group.group_id)
-        outcome.plan = plan_group(problem, outcome.curves.path, shares[group.name], trials, settings.solver)
+        outcome.plan = plan_group(
+            problem, outcome.curves.path, shares[group.name], trials, settings.solver
+        )
     return account
 
 

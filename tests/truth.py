@@ -27,14 +27,21 @@ class Judge:
 
     def policy(self, keywords, level, share):
         """A policy from rows of the `keywords` table. Those that the log lacks stay as today."""
-        places = {name: i for i, name in enumerate(zip(self.world.campaigns, self.world.keywords, strict=True))}
-        rows = [places[name] for name in zip(keywords["campaign"], keywords["keyword"], strict=True)]
+        places = {
+            name: i
+            for i, name in enumerate(zip(self.world.campaigns, self.world.keywords, strict=True))
+        }
+        rows = [
+            places[name] for name in zip(keywords["campaign"], keywords["keyword"], strict=True)
+        ]
         policy, share = self.today.copy(), np.asarray(share, dtype=float)[:, None]
         policy[rows] = share * self.levels[level] + (1 - share) * self.levels[0]
         return policy
 
     def planned(self, keywords):
-        return self.policy(keywords, keywords["level"].to_numpy(), keywords["advertise_probability"])
+        return self.policy(
+            keywords, keywords["level"].to_numpy(), keywords["advertise_probability"]
+        )
 
     def last_click(self, keywords):
         return self.policy(keywords, 1, keywords["last_click_value"] > keywords["cpc"])
@@ -48,7 +55,9 @@ class Judge:
         for _ in range(50):
             both = np.tile(policy, (2, 1))
             ahead = model.stacked @ (onward(model, both) @ worth(1))
-            gains = (model.value - model.cost + ahead.reshape(model.value.shape)) * visits(model, both)
+            gains = (model.value - model.cost + ahead.reshape(model.value.shape)) * visits(
+                model, both
+            )
             before, policy = policy, self.levels[np.add(*np.split(gains, 2, axis=1)).argmax(axis=0)]
             if np.array_equal(before, policy):
                 break

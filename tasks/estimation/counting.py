@@ -55,7 +55,10 @@ class _Shard:
         self._timeout = 10**6 * units.seconds(settings.journey_timeout)
         db.run("count/events")
         db.run("count/first_pass", timeout_microseconds=self._timeout)
-        self.campaign_names, self.links = db.fetch("campaign_names").sort_by("campaign_id"), db.arrow("count/links")
+        self.campaign_names, self.links = (
+            db.fetch("campaign_names").sort_by("campaign_id"),
+            db.arrow("count/links"),
+        )
 
     def counts(self, groups: pa.Table) -> Counts:
         db, gaps = self._db, sorted(map(units.seconds, (self._settings.gap, *OTHER_GAPS)))
@@ -102,7 +105,7 @@ def _groups(settings: InputSettings, campaign_names: pa.Table, links: pa.Table) 
     pairs: Sequence[Iterable[int]] = []
     if settings.campaigns == "joint":
         pairs = [(ids[0], other) for other in ids]
-    elif settings.campaigns == "auto":
+    elif settings.campaigns == "auto" and len(ids) > 1:
         with database() as db:
             db.provide(links=links)
             pairs = db.run("estimate/linked_campaigns", share=LINKING_SHARE).fetchall()

@@ -68,6 +68,7 @@ def load_log(db: Database, request: Request, shard: int = 0, shards: int = 1) ->
     """Fill `log_rows` with one shard's users, and `unreadable_rows` with what has no cells."""
     settings = request.settings
     notation.prepare(db, settings)
+    db.run("read/macros_for_times")
     tables: list[Mapped] = []
     currencies: dict[str, str] = {}
     for sources, form in ((request.logs, LOG), (request.conversions, CONVERSIONS)):

@@ -37,7 +37,7 @@ CURRENCY = "(?i)" + "|".join(map(re.escape, sorted([*SIGNS, *CODES], key=lambda 
 
 
 def prepare(db: Database, settings: InputSettings) -> None:
-    """Define the macros that read text, numbers and times."""
+    """Define the macros that read text and numbers, and tell those for times the settings."""
     written = settings.date_format
     if written and "%" not in written:
         raise InputError(f"--date-format {written}: write it with % codes, such as %d/%m/%Y.")
@@ -46,8 +46,8 @@ def prepare(db: Database, settings: InputSettings) -> None:
         db.run("read/try_date_format")
     except duckdb.Error:
         raise InputError(f"--date-format {written}: is not a format such as %d/%m/%Y.") from None
-    for macros in ("text", "numbers", "times"):
-        db.run(f"read/macros_for_{macros}")
+    db.run("read/macros_for_text")
+    db.run("read/macros_for_numbers")
 
 
 def decide(db: Database, tables: Sequence[Mapped], settings: InputSettings) -> dict[str, str]:

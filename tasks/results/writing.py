@@ -82,6 +82,7 @@ def _store_tables(
     run_id: str,
     previous: Run | None,
 ) -> None:
+    db.connection.begin()
     db.run("publish/schema")
     for name, frame in tables.items():
         if len(frame):
@@ -99,6 +100,7 @@ def _store_tables(
     if previous and (policies := previous.folder.absolute() / "policies.parquet").exists():
         db.run("publish/plan_changes", run_id=run_id, previous=escape(str(policies)))
     db.run("publish/macros")
+    db.connection.commit()
 
 
 def _write_record(folder: Path, account: Account, run_id: str) -> None:

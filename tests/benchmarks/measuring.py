@@ -10,7 +10,11 @@ missed = []
 
 def report(what, figure, *, at_least=None, at_most=None, detail=""):
     is_met = (at_least is None or figure >= at_least) and (at_most is None or figure <= at_most)
-    target = " ".join(f"{sign} {bound:g}" for sign, bound in ((">=", at_least), ("<=", at_most)) if bound is not None)
+    target = " ".join(
+        f"{sign} {bound:g}"
+        for sign, bound in ((">=", at_least), ("<=", at_most))
+        if bound is not None
+    )
     verdict = f"{target} {'met' if is_met else 'MISSED'}" if target else ""
     print(f"  {what:<58}{figure:>9.3f}  {verdict:<20} {detail}", flush=True)
     if not is_met:

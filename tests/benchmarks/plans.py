@@ -32,7 +32,9 @@ def trial(name, seed, journeys=JOURNEYS, held_out=0.0, rivals=True, validation=F
             row |= {
                 "today": judge.share(judge.today),
                 "last-click": judge.share(judge.last_click(keywords)),
-                "paper": judge.share(judge.planned(planned_tables(log, estimator="paper")["keywords"])),
+                "paper": judge.share(
+                    judge.planned(planned_tables(log, estimator="paper")["keywords"])
+                ),
                 "plain": judge.share(judge.planned(planned_tables(log, smoothing=0)["keywords"])),
             }
     if validation:
@@ -42,8 +44,12 @@ def trial(name, seed, journeys=JOURNEYS, held_out=0.0, rivals=True, validation=F
             "true profit": profit,
             "model profit": campaign["planned_value"] - campaign["planned_spend"],
             "holdout profit": campaign["holdout_profit"],
-            "covers profit": campaign["holdout_profit_low"] <= profit <= campaign["holdout_profit_high"],
-            "covers gain": campaign["holdout_gain_over_today_low"] <= gain <= campaign["holdout_gain_over_today_high"],
+            "covers profit": campaign["holdout_profit_low"]
+            <= profit
+            <= campaign["holdout_profit_high"],
+            "covers gain": campaign["holdout_gain_over_today_low"]
+            <= gain
+            <= campaign["holdout_gain_over_today_high"],
         }
     return row
 
@@ -54,7 +60,9 @@ def trials(pool, worlds, seeds, **options):
 
 
 def shares(found):
-    table = found.groupby("world", sort=False)[["today", "last-click", "paper", "plain", "default"]].mean()
+    table = found.groupby("world", sort=False)[
+        ["today", "last-click", "paper", "plain", "default"]
+    ].mean()
     table["loss removed"] = (table["default"] - table["plain"]) / (1 - table["plain"])
     print(table.to_string(float_format="{:.1%}".format), flush=True)
     return table
@@ -62,23 +70,50 @@ def shares(found):
 
 def main():
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        print(f"Share of attainable profit: {KEYWORDS:,} keywords, {JOURNEYS:,} journeys, {len(SEEDS)} seeds")
+        print(
+            f"Share of attainable profit: {KEYWORDS:,} keywords, {JOURNEYS:,} journeys, {len(SEEDS)} seeds"
+        )
         kept = trials(pool, KEEP_ASSUMPTIONS, SEEDS, validation=True)
         shares(pd.concat([kept, trials(pool, list(WORLDS)[6:], SEEDS)]))
         plain, default = kept["plain"].mean(), kept["default"].mean()
-        report("loss of plain counts that the default removes", (default - plain) / (1 - plain), at_least=0.5)
+        report(
+            "loss of plain counts that the default removes",
+            (default - plain) / (1 - plain),
+            at_least=0.5,
+        )
         error = kept["holdout profit"].mean() / kept["true profit"].mean() - 1
         promised = kept["model profit"].mean() / kept["true profit"].mean() - 1
-        report("holdout profit off the truth by", abs(error), at_most=0.05, detail=f"{error:+.1%}; the model's {promised:+.1%}")
+        report(
+            "holdout profit off the truth by",
+            abs(error),
+            at_most=0.05,
+            detail=f"{error:+.1%}; the model's {promised:+.1%}",
+        )
         for figure in ("profit", "gain"):
             covered = kept[f"covers {figure}"].mean()
-            report(f"intervals that cover the true {figure}", covered, at_least=0.8, at_most=0.97, detail=f"{len(kept)} campaigns")
+            report(
+                f"intervals that cover the true {figure}",
+                covered,
+                at_least=0.8,
+                at_most=0.97,
+                detail=f"{len(kept)} campaigns",
+            )
 
         print("\nA hundred times the data, 3 seeds")
         large = shares(trials(pool, KEEP_ASSUMPTIONS, SEEDS[:3], journeys=100 * JOURNEYS))
-        report("default over plain counts", large["default"].mean() / large["plain"].mean(), at_least=1)
+        report(
+            "default over plain counts", large["default"].mean() / large["plain"].mean(), at_least=1
+        )
 
         print("\nWhere the gap rule is wrong, with 10% of visits held out")
         for world in ("late-effects", "prompt-anyway"):
-            without, held = (trials(pool, [world], SEEDS, held_out=share, rivals=False)["default"].mean() for share in (0, 0.1))
-            report(f"{world}: held out over not", held / without, at_least=1, detail=f"{held:.1%} against {without:.1%}")
+            without, held = (
+                trials(pool, [world], SEEDS, held_out=share, rivals=False)["default"].mean()
+                for share in (0, 0.1)
+            )
+            report(
+                f"{world}: held out over not",
+                held / without,
+                at_least=1,
+                detail=f"{held:.1%} against {without:.1%}",
+            )

@@ -1,0 +1,57 @@
+import os
+import shutil
+import tempfile
+
+import pytest
+
+from adcarry.tasks.telemetry import switch_off
+from adcarry.tasks.workers import ONE_THREAD
+from tests import servers
+
+# Before Prefect or NumPy is imported, so that tests never touch the user's own Prefect or AWS.
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "AWS_"))]:
+    del os.environ[name]
+HOME = tempfile.mkdtemp(prefix="adcarry-tests-")
+os.environ |= ONE_THREAD | {"PREFECT_HOME": HOME, "AWS_EC2_METADATA_DISABLED": "true"}
+switch_off()
+
+
+def pytest_unconfigure():
+    shutil.rmtree(HOME, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A real Prefect server."""
+    with servers.prefect_server(tmp_path_factory.mktemp("prefect")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def shop(tmp_path_factory):
+    """A simulated log of three groups, one of them a generic and a brand campaign."""
+    from adcarry.tasks.simulation.logs import write_log
+    from adcarry.tasks.simulation.worlds import WORLDS, make_world
+
+    path = tmp_path_factory.mktemp("shop") / "clicks.parquet"
+    write_log(make_world(WORLDS["standard"], keywords=25, campaigns=3, seed=3), path, 9000, seed=3)
+    return path
+
+
+@pytest.fixture
+def page():
+    """A page of headless Chromium that can reach nothing but files and this machine."""
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    flags = [
+        *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+        *("--disable-quic", "--no-first-run", "--disable-gpu"),
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
+        yield browser.new_page(viewport={"width": 1366, "height": 900})
+        browser.close()

@@ -1,0 +1,83 @@
+"""Small logs for the tests, written from rows."""
+
+import csv
+import io
+import random
+from datetime import datetime, timedelta
+
+from tests.pipeline import WORKED_EXAMPLE
+
+HEADER, *WORKED_ROWS = csv.reader(WORKED_EXAMPLE.read_text().splitlines())
+START = datetime(2026, 3, 14)
+HOSTILE = [
+    "<script>alert(1)</script>",
+    "=1+1",
+    "+red +shoes",
+    "a|b",
+    "'); drop table policies; --",
+    "[bold]x[/]",
+]
+
+
+def as_csv(rows, header=HEADER, **dialect):
+    text = io.StringIO()
+    csv.writer(text, **{"lineterminator": "\n"} | dialect).writerows([header, *rows])
+    return text.getvalue()
+
+
+def write(path, rows, header=HEADER):
+    path.write_text(as_csv(rows, header), encoding="utf-8")
+    return path
+
+
+def with_column(rows, name, change):
+    place = HEADER.index(name)
+    return [
+        [change(cell) if at == place and cell else cell for at, cell in enumerate(row)]
+        for row in rows
+    ]
+
+
+def click(user, hours, keyword, campaign="c", cost=1):
+    return [user, str(START + timedelta(hours=hours)), campaign, keyword, "click", str(cost), ""]
+
+
+def sale(user, hours, value=10, campaign=""):
+    return [user, str(START + timedelta(hours=hours)), campaign, "", "conversion", "", str(value)]
+
+
+def random_rows(seed, users=40, keywords="abcd", campaigns="xyz"):
+    """Tangled histories: ties, duplicates, long silences, and sales with and without a campaign."""
+    rng, rows = random.Random(seed), []
+    for user in range(users):
+        hours = rng.randrange(100)
+        for _ in range(rng.randint(1, 7)):
+            hours += rng.choice([0, 0, 1, 23, 24, 50, 720, 721])
+            if rng.random() < 0.25:
+                rows.append(
+                    sale(f"u{user}", hours, rng.randint(1, 90), rng.choice(["", "", *campaigns]))
+                )
+            else:
+                rows.append(
+                    click(
+                        f"u{user}",
+                        hours,
+                        rng.choice(keywords),
+                        rng.choice(campaigns),
+                        rng.randint(0, 12) / 4,
+                    )
+                )
+            if rng.random() < 0.05:
+                rows.append(rows[-1])
+    rng.shuffle(rows)
+    return rows
+
+
+def hostile_rows():
+    """Keywords that look like code and never convert, beside one that does."""
+    rows = [click(f"u{n}", n, keyword, "<b>shop</b>") for n, keyword in enumerate(HOSTILE * 3)]
+    return rows + [
+        row
+        for n in range(5)
+        for row in (click(f"b{n}", n, "good", "<b>shop</b>"), sale(f"b{n}", n + 1))
+    ]

@@ -1,0 +1,231 @@
+"""Each goal and limit, against a linear program that states it directly."""
+
+import numpy as np
+import pytest
+
+from adcarry.tasks.errors import InputError
+from adcarry.tasks.results.tables import result_tables
+from adcarry.tasks.settings import Settings
+from adcarry.tasks.simulation.logs import write_log
+from adcarry.tasks.simulation.worlds import WORLDS, make_world
+from tests import pipeline
+from tests.logs import WORKED_ROWS, click, write
+from tests.pipeline import WORKED_EXAMPLE
+from tests.solver.oracle import joined, linear_program, occupation
+
+GROUP = "Acme brand + Running"
+
+
+class Direct:
+    """The account as one linear program over the real levels, with limits as constraints."""
+
+    def __init__(self, account):
+        groups = [outcome.group for outcome in account.solvable()]
+        problems = [account.problems.problem(group.group_id) for group in groups]
+        self.models = [problem.real for problem in problems]
+        self.value, self.cost, self.conversions = (
+            joined(self.models, n) for n in ("value", "cost", "conversions")
+        )
+        self.today = np.concatenate([occupation(p.real, p.today).T.ravel() for p in problems])
+        owner = np.concatenate(
+            [[g.name] * m.value.size for g, m in zip(groups, self.models, strict=True)]
+        )
+        self.cost_of = {group.name: self.cost * (owner == group.name) for group in groups}
+        states = account.estimate.states["keyword"].to_numpy()
+        names = [states[account.problems.states_of(group.group_id)] for group in groups]
+        self.keyword = np.concatenate(
+            [np.tile(n, m.n_levels) for n, m in zip(names, self.models, strict=True)]
+        )
+        self.paid = np.concatenate(
+            [np.repeat(np.arange(m.n_levels) > 0, m.n_keywords) for m in self.models]
+        )
+        seen = np.concatenate(
+            [
+                (p.logged_clicks + p.fixed * (np.arange(len(p.cost)) == 1)[:, None]).ravel()
+                for p in problems
+            ]
+        )
+        self.rules = [(1.0 * (self.paid & (seen == 0)), 0)]
+
+    def limit(self, keyword, least, most):
+        visits = 1.0 * (self.keyword == keyword)
+        self.rules += [(visits * (least - self.paid), 0), (visits * (self.paid - most), 0)]
+
+    def best(self, objective, *constraints):
+        return linear_program(self.models, objective, [*self.rules, *constraints])
+
+
+@pytest.fixture(scope="module", params=["unlimited", "limited", "three levels, limited"])
+def case(request, shop, tmp_path_factory):
+    """A way to plan for a goal, the LP with the same limits, and the LP without."""
+    folder, options, log = tmp_path_factory.mktemp("goals"), {}, shop
+    if "three" in request.param:
+        write_log(
+            make_world(WORLDS["standard"], 25, 3, paid_levels=2, seed=3),
+            log := folder / "log.parquet",
+            9000,
+            0.1,
+        )
+    limits = {"running shoes": (0, 0), "hiking boots": (1, 1), "yoga mat": (0.25, 0.6)}
+    if request.param != "unlimited":
+        rows = [
+            [keyword.upper(), least, f"{most:.0%}"] for keyword, (least, most) in limits.items()
+        ]
+        options = {
+            "limits": write(folder / "limits.csv", rows, ["keyword", "min_share", "max_share"]),
+            "max_cut": "90%",
+        }
+    estimated = pipeline.estimate(Settings(logs=log, validation=False, **options))
+
+    def plan(**goal):
+        account = pipeline.plan(estimated, Settings(**options, **goal))
+        tables = result_tables(account)[0]
+        assert tables["campaigns"]["optimality_gap"].max() < 1e-7
+        return account, tables["campaigns"].select_dtypes("number").sum(), tables
+
+    account, _, tables = plan()
+    direct = Direct(account)
+    for row in tables["keywords"].itertuples() if options else ():
+        direct.limit(row.keyword, *limits.get(row.keyword, (0.1 * row.today_probability, 1)))
+    return plan, direct, Direct(account)
+
+
+def test_most_profit(case):
+    plan, lp, _ = case
+    totals = plan(margin="40%")[1]
+    assert 0.4 * totals.planned_value - totals.planned_spend == pytest.approx(
+        lp.best(0.4 * lp.value - lp.cost)
+    )
+
+
+@pytest.mark.parametrize("solver", ["greedy", "lp"])
+def test_budget_for_each(case, solver):
+    plan, lp, _ = case
+    account, totals, tables = plan(budget="60%", solver=solver)
+    caps = [(cost, 0.6 * account.bounds[name].observed_spend) for name, cost in lp.cost_of.items()]
+    assert totals.planned_value == pytest.approx(lp.best(lp.value, *caps))
+    assert (tables["campaign_groups"]["planned_spend"] <= tables["campaign_groups"]["budget"]).all()
+
+
+def test_total_budget_with_floors_caps_and_an_own_budget(case):
+    plan, lp, _ = case
+    budget = 0.6 * lp.cost @ lp.today
+    assert plan(total_budget=budget)[1].planned_value == pytest.approx(
+        lp.best(lp.value, (lp.cost, budget))
+    )
+    floor, cap = 0.9 * lp.cost_of["Hiking"] @ lp.today, 0.3 * lp.cost_of[GROUP] @ lp.today
+    totals = plan(
+        total_budget=budget, campaign={"hiking": {"min_spend": floor}, GROUP: {"max_spend": cap}}
+    )[1]
+    bounds = [(lp.cost, budget), (-lp.cost_of["Hiking"], -floor), (lp.cost_of[GROUP], cap)]
+    assert totals.planned_value == pytest.approx(lp.best(lp.value, *bounds))
+    own = plan(total_budget=budget, campaign={"Hiking": {"budget": floor}})[1]
+    exactly = [(sign * lp.cost_of["Hiking"], sign * floor) for sign in (1, -1)]
+    assert own.planned_value == pytest.approx(lp.best(lp.value, (lp.cost, budget), *exactly))
+
+
+@pytest.mark.parametrize(
+    ("goal", "objective", "target"),
+    [("target_roas", "value", 2.4), ("target_cpa", "conversions", 33)],
+)
+def test_return_on_what_ads_add(case, goal, objective, target):
+    plan, lp, unlimited = case
+    gain, ratio = getattr(lp, objective), target if objective == "value" else 1 / target
+    for_nothing = unlimited.best(gain, (lp.cost, 0))
+    totals = plan(**{goal: target})[1]
+    assert totals[f"planned_{objective}"] == pytest.approx(
+        lp.best(gain, (ratio * lp.cost - gain, -for_nothing))
+    )
+    assert totals[f"planned_{objective}"] - for_nothing == pytest.approx(
+        ratio * totals.planned_spend
+    ), "it binds"
+
+
+def test_least_spend_for_a_target(case):
+    plan, lp, _ = case
+    wanted = 0.75 * lp.conversions @ lp.today
+    assert plan(target_conversions=wanted)[1].planned_spend == pytest.approx(
+        -lp.best(-lp.cost, (-lp.conversions, -wanted))
+    )
+    kept = 0.75 * lp.value @ lp.today
+    assert plan(keep_value="75%")[1].planned_spend == pytest.approx(
+        -lp.best(-lp.cost, (-lp.value, -kept))
+    )
+
+
+def test_baselines_obey_the_limits(case):
+    plan, lp, _ = case
+    curves = plan()[2]["budget_curves"].query("campaign == 'Hiking'")
+    least, most = -lp.best(-lp.cost_of["Hiking"]), lp.best(lp.cost_of["Hiking"])
+    optimal = curves.query("method == 'optimal'")
+    assert curves["spend"].between(least - 1e-6, most + 1e-6).all()
+    assert (
+        curves["value"] <= np.interp(curves["spend"], optimal["spend"], optimal["value"]) + 1e-6
+    ).all()
+
+
+def worked(tmp_path, **options):
+    return pipeline.run(WORKED_EXAMPLE, tmp_path, smoothing=0, **options)
+
+
+@pytest.mark.parametrize(
+    ("goal", "spend", "note"),
+    [
+        ({"budget": "100%"}, 18.5, "3.00 of the budget is left unspent"),
+        ({"total_budget": 30}, 18.5, "11.50 of the budget is left unspent"),
+        ({"target_roas": 20}, 0, "the best ROAS is 16.00, at a spend of 0.92"),
+        ({"target_cpa": 1}, 0, "the best CPA is 1.25"),
+        ({"target_conversions": 9}, 18.5, "most that can be had: 4.0 conversions"),
+        ({"keep_value": "120%"}, 18.5, "100.0% of today's value"),
+        ({"keep_value": "100%"}, 18.5, "keeps 100% of today's value"),
+        ({"margin": "25%"}, 59 / 12, "25% of value counted as profit"),
+        ({"budget": 9, "campaign": {"shoes": {"max_spend": 0}}}, 0, "9.00 of the budget"),
+        ({"max_cut": 0}, 21.5, "most profit"),
+        ({"campaign": {"shoes": {"min_spend": 20}}}, 20, "most profit"),
+    ],
+)
+def test_goals_at_their_edges(goal, spend, note, tmp_path):
+    results = worked(tmp_path, **goal)
+    assert results.total("planned_spend") == pytest.approx(spend)
+    assert note in " ".join(results.summary.notes)
+
+
+def test_a_skipped_campaign_counts_against_a_shared_budget(tmp_path):
+    log = write(tmp_path / "log.csv", [*WORKED_ROWS, click("x", 0, "hats", "hats", cost=4)])
+    results = pipeline.run(log, tmp_path, smoothing=0, total_budget=14)
+    assert results.total("planned_value") == pytest.approx(56.220859)
+    assert results.sql("select spend from allocate(14)")["spend"].tolist() == pytest.approx([4, 10])
+
+
+@pytest.mark.parametrize(
+    ("options", "limits", "message"),
+    [
+        (
+            {"budget": 1},
+            "keyword,min\nfree shoes,1\n",
+            "floors cost 3.00, more than the budget of 'shoes', 1.00",
+        ),
+        ({"total_budget": 5, "campaign": {"shoes": {"min_spend": 6}}}, None, "floors cost 6.00"),
+        ({"campaign": {"shoes": {"min_spend": 30}}}, None, "costs only 21.50"),
+        ({}, "keyword,max\nacme shoe,0\n", "line 2: .*nearest is 'acme shoes'"),
+        (
+            {},
+            "campaign,keyword,max\nshoe,acme shoes,0\n",
+            "no campaign 'shoe'; the nearest is 'shoes'",
+        ),
+        ({}, "keyword,min,max\nacme shoes,0.5,0.2\n", "above max_share"),
+        ({}, "keyword,max\nacme shoes,50\n", "0.3 or 30%"),
+        ({"unpaid": ["acme shoes"]}, "keyword,max\nacme shoes,0\n", "is unpaid"),
+    ],
+)
+def test_impossible_limits_are_refused(options, limits, message, tmp_path):
+    if limits:
+        (tmp_path / "limits.csv").write_text(limits)
+        options |= {"limits": tmp_path / "limits.csv"}
+    with pytest.raises(InputError, match=message):
+        worked(tmp_path, **options)
+
+
+def test_a_cap_on_part_of_a_group_is_refused(shop, tmp_path):
+    with pytest.raises(InputError, match="--campaigns separate"):
+        pipeline.run(shop, tmp_path, campaign={"Running": {"max_spend": 5}})

@@ -1,0 +1,186 @@
+"""Every check can fail, and fails for the campaign at fault alone."""
+
+import json
+from dataclasses import replace
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+from adcarry.tasks.errors import RunFailed
+from adcarry.tasks.quality.measures import measure
+from adcarry.tasks.quality.suites import errors_by_campaign, run_suites
+from adcarry.tasks.results.store import Store
+from adcarry.tasks.settings import Settings
+from tests import pipeline
+from tests.logs import HEADER, click, sale, write
+
+pytestmark = pytest.mark.slow
+
+
+def healthy(campaign, users=200, sales=40, second=30, cost=1, later=0):
+    rows = []
+    for n in range(users):
+        user, hours = f"{campaign}{n}", 6 * n * 200 / users + later
+        rows += [click(user, hours, "a", campaign, cost)]
+        rows += [click(user, hours + second, "b", campaign, cost)] * bool(second and n % 2)
+        rows += [sale(user, hours + (second or 30) + 1, 10 + n % 7)] * (n < sales)
+    return rows
+
+
+def estimate(tmp_path, rows, **options):
+    header = [*HEADER, "level"]
+    log = write(tmp_path / "log.csv", [[*row, ""][:8] for row in rows], header)
+    return pipeline.estimate(
+        Settings(logs=log, **{"validation": False, "campaigns": "separate"} | options)
+    )
+
+
+def failures(estimated, previous=None):
+    checks = run_suites(measure(estimated, previous))
+    return {(row.campaign, row.check_name) for row in checks[~checks["passed"]].itertuples()}
+
+
+def tampered(frame, column, value):
+    """The frame with its first row, which belongs to the campaign `bad`, changed."""
+    frame = frame.copy()
+    frame.loc[0, column] = value
+    return frame
+
+
+def in_model(column, value, part="model"):
+    def change(estimated):
+        sample = getattr(estimated, part)
+        return replace(
+            estimated, **{part: replace(sample, steps=tampered(sample.steps, column, value))}
+        )
+
+    return change
+
+
+def in_costs(value):
+    return lambda estimated: replace(
+        estimated, state_levels=tampered(estimated.state_levels, "cpc", value)
+    )
+
+
+ERRORS = [
+    *(("probabilities_valid", in_model("probability", bad)) for bad in (-0.1, 1.5, np.nan, np.inf)),
+    ("rows_sum_to_one", in_model("probability", 0.99)),
+    *(("values_valid", in_model("value", bad)) for bad in (-1e3, np.nan, np.inf)),
+    *(("costs_valid", in_costs(bad)) for bad in (-1, np.nan)),
+    ("reproduces_log", in_model("value", 1e3, "plain")),
+]
+HELD_OUT = [
+    row for n in range(60) for row in ([*click(f"h{n}", n, "b", "bad"), 0], sale(f"h{n}", n + 1))
+]
+IN_THE_LOG = {
+    "journeys_end": (
+        healthy("bad") + [click("u", h, "c", "bad") for h in (0, 1)],
+        {"estimator": "paper", "leave_probability": 0},
+    ),
+    "positive_carryover": (healthy("bad") + HELD_OUT, {"smoothing": 0}),
+    "gap_rule_agrees": (healthy("bad") + HELD_OUT, {}),
+    "enough_conversions": (healthy("bad", sales=29), {}),
+    "has_non_converters": (healthy("bad", sales=200), {}),
+    "has_repeat_clicks": (healthy("bad", second=0), {}),
+    "has_delayed_steps": (healthy("bad", second=1), {}),
+    "steps_stay_in_group": (
+        healthy("bad") + [click(f"bad{n}", 6 * n + 99, "a", "good") for n in range(50, 70)],
+        {},
+    ),
+    "costs_known": ([*healthy("bad"), click("u", 0, "c", "bad", cost="")], {}),
+    "no_outsized_orders": ([*healthy("bad"), click("u", 0, "a", "bad"), sale("u", 1, 1e5)], {}),
+}
+OF_THE_WHOLE_LOG = {
+    "values_known": [[*row[:6], ""] for row in healthy("bad")],
+    "journeys_closed": healthy("bad") + [click(f"u{n}", 1300, "a", "bad") for n in range(100)],
+}
+SINCE_LAST_RUN = {
+    "campaign_present": [],
+    "clicks_steady": healthy("bad", users=80, later=24),
+    "conversion_rate_steady": healthy("bad", sales=0, later=24),
+    "costs_steady": healthy("bad", cost=2, later=24),
+}
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    return estimate(tmp_path_factory.mktemp("sound"), healthy("bad") + healthy("good"))
+
+
+@pytest.fixture(scope="module")
+def previous(sound, tmp_path_factory):
+    out = tmp_path_factory.mktemp("previous")
+    pipeline.run(sound.request.logs[0].name, out)
+    return Store(out).latest()
+
+
+def test_a_sound_log_passes_everything(sound):
+    assert failures(sound) == set()
+
+
+def test_every_check_has_a_case_here():
+    suites = [
+        json.loads(path.read_bytes())
+        for path in files("adcarry.expectations").iterdir()
+        if path.name.endswith(".json")
+    ]
+    declared = {
+        expectation["meta"]["check_name"]
+        for suite in suites
+        for expectation in suite["expectations"]
+    }
+    assert declared == {
+        *dict(ERRORS),
+        *IN_THE_LOG,
+        *OF_THE_WHOLE_LOG,
+        *SINCE_LAST_RUN,
+        "log_is_fresh",
+    }
+
+
+@pytest.mark.parametrize(("check", "damage"), ERRORS)
+def test_a_damaged_model_is_an_error(check, damage, sound):
+    checks = run_suites(measure(damage(sound), None))
+    assert not checks.set_index(["campaign", "check_name"]).loc["bad", check]["passed"]
+    assert list(errors_by_campaign(checks)) == ["bad"]
+
+
+@pytest.mark.parametrize("check", IN_THE_LOG)
+def test_one_campaigns_log(check, tmp_path):
+    rows, options = IN_THE_LOG[check]
+    found = failures(estimate(tmp_path, rows + healthy("good"), **options))
+    assert ("bad", check) in found
+    assert ("good", check) not in found
+
+
+@pytest.mark.parametrize("check", OF_THE_WHOLE_LOG)
+def test_the_whole_log(check, tmp_path):
+    assert failures(estimate(tmp_path, OF_THE_WHOLE_LOG[check])) == {("bad", check)}
+
+
+@pytest.mark.parametrize("check", SINCE_LAST_RUN)
+def test_against_the_run_before(check, previous, tmp_path):
+    found = failures(
+        estimate(tmp_path, SINCE_LAST_RUN[check] + healthy("good", later=24)), previous
+    )
+    assert ("bad", check) in found
+    assert {campaign for campaign, _ in found} == {"bad"}
+
+
+def test_the_same_log_again_is_stale(sound, previous):
+    assert failures(sound, previous) == {("bad", "log_is_fresh"), ("good", "log_is_fresh")}
+
+
+def test_a_failed_campaign_keeps_its_money(tmp_path):
+    rows, options = IN_THE_LOG["journeys_end"]
+    log = write(tmp_path / "log.csv", rows + healthy("good", second=1))
+    results = pipeline.run(log, tmp_path, checked=True, total_budget=352, **options)
+    campaigns = results["campaigns"].set_index("campaign")
+    assert campaigns["status"].to_dict() == {"bad": "failed", "good": "solved"}
+    assert campaigns["planned_spend"].to_dict() == pytest.approx({"bad": 302, "good": 50})
+    assert campaigns.loc["bad", "reason"].startswith("journeys_end")
+    with pytest.raises(RunFailed, match="No campaign could be solved"):
+        pipeline.run(write(log, rows), tmp_path, checked=True, **options)
+    assert Store(tmp_path).latest().folder.resolve() == results.folder

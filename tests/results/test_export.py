@@ -1,0 +1,57 @@
+import csv
+
+from openpyxl import load_workbook
+
+from adcarry.tasks.results.export import export
+from tests import pipeline
+from tests.logs import HOSTILE, hostile_rows, write
+from tests.pipeline import WORKED_EXAMPLE
+
+REPORT = """Campaign,Ad group,Keyword,Match type,Cost,Clicks
+Shoes,Generic,[running shoes],Exact match,2,1
+Shoes,Wide,\"\"\"running shoes\"\"\",Phrase match,2,1
+Hats,Wide,running shoes,Broad match,2,1
+"""
+
+
+def exported(out):
+    notes = export(out, None)
+    with (out / "export" / "changes.csv").open(encoding="utf-8-sig") as file:
+        return list(csv.reader(file)), " ".join(notes)
+
+
+def test_changes_take_their_places_from_the_cost_report(tmp_path):
+    (tmp_path / "costs.csv").write_text(REPORT)
+    pipeline.run(WORKED_EXAMPLE, tmp_path, smoothing=0, budget=10, costs=tmp_path / "costs.csv")
+    rows, notes = exported(tmp_path)
+    assert rows == [
+        ["Campaign", "Ad Group", "Keyword", "Criterion Type", "Status"],
+        ["Shoes", "Generic", "running shoes", "Exact", "Paused"],
+        ["Shoes", "Wide", "running shoes", "Phrase", "Paused"],
+        ["shoes", "", "free shoes", "", "Paused"],
+    ]
+    # "running shoes" was planned on 42% of visits, at 2.00 for each of 2.25 clicks.
+    assert "planned spend of 10.00 by about -4.49" in notes
+    assert "1 changes have no ad group" in notes
+
+
+def test_pooled_keywords_are_exported_and_unpaid_channels_are_not(tmp_path):
+    pipeline.run(
+        WORKED_EXAMPLE, tmp_path, smoothing=0, budget=0, max_keywords=1, unpaid=["acme shoes"]
+    )
+    assert [row[2] for row in exported(tmp_path)[0][1:]] == [
+        "free shoes",
+        "running shoes",
+        "shoe sale",
+    ]
+
+
+def test_keywords_stay_text_in_a_spreadsheet(tmp_path):
+    pipeline.run(write(tmp_path / "log.csv", hostile_rows()), tmp_path, smoothing=0)
+    keywords = [row[2] for row in exported(tmp_path)[0][1:]]
+    assert not any(keyword.startswith(("=", "+", "-", "@")) for keyword in keywords)
+    assert sorted(map(str.strip, keywords)) == sorted(HOSTILE)
+    cells = load_workbook(tmp_path / "export" / "plan.xlsx")["Keywords"]["B"][1:]
+    assert {(cell.value, cell.data_type) for cell in cells} == {
+        (name, "s") for name in [*HOSTILE, "good"]
+    }

@@ -1,0 +1,91 @@
+"""Real processes for the tests: each on a free loopback port, and ended with its children."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+
+BIN = Path(sys.executable).parent
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=180, every=0.2):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            if found := condition():
+                return found
+        time.sleep(every)
+    raise TimeoutError(f"waited {seconds} s in vain")
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@contextmanager
+def started(program, *arguments, env=None, **options):
+    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.STDOUT, "text": True} | options
+    command = [str(BIN / program), *map(str, arguments)]
+    with psutil.Popen(command, env=os.environ | (env or {}), **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                for member in [*process.children(recursive=True), process]:
+                    with suppress(psutil.NoSuchProcess):
+                        member.kill()
+
+
+def adcarry(*arguments, env=None, **options):
+    """Run the installed command to its end."""
+    command = [BIN / "adcarry", *map(str, arguments)]
+    env = os.environ | (env or {})
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=400, **options)
+
+
+class Server:
+    def __init__(self, port, home):
+        self.url = f"http://127.0.0.1:{port}"
+        self.env = {"PREFECT_API_URL": f"{self.url}/api", "PREFECT_HOME": str(home)}
+
+    def wait(self):
+        wait_for(lambda: httpx.get(f"{self.url}/api/health").is_success)
+
+    def post(self, path, **body):
+        return httpx.post(f"{self.url}/api/{path}", json=body, timeout=30).raise_for_status().json()
+
+    def last_run(self):
+        return self.post("flow_runs/filter", sort="START_TIME_DESC", limit=1)[0]
+
+    def of_run(self, kind, run):
+        return self.post(f"{kind}/filter", flow_runs={"id": {"any_": [run["id"]]}})
+
+    def logs(self, run):
+        return [
+            log["message"]
+            for log in self.post("logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
+        ]
+
+
+@contextmanager
+def prefect_server(home):
+    port = free_port()
+    server = Server(port, home)
+    with started(
+        "prefect", "server", "start", env=server.env | {"PREFECT_SERVER_API_PORT": str(port)}
+    ):
+        server.wait()
+        yield server
