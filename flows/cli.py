@@ -7,6 +7,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from decimal import Decimal
 from importlib.metadata import version
 from math import isfinite
 from pathlib import Path
@@ -224,10 +225,10 @@ def execute(arguments: Sequence[str]) -> int:
         return app(arguments, exit_on_error=False, print_error=False) or PUBLISHED
     except CycloptsError as error:
         cause = error.__cause__ or error.__context__
-        is_setting = isinstance(cause, ValidationError)
-        terminal.show_error(
-            configuration.explain(cause, as_flags=True) if is_setting else f"{error} See --help."
-        )
+        if isinstance(cause, ValidationError):
+            terminal.show_error(configuration.explain(cause, as_flags=True))
+        else:
+            terminal.show_error(f"{error} See --help.")
         return BAD_INPUT
     except InputError as error:
         terminal.show_error(str(error))
@@ -251,7 +252,5 @@ def _run(settings: Settings, verbose: bool) -> int:
 
 
 def _for_json(value: Any) -> Any:
-    from decimal import Decimal
-
     value = float(value) if isinstance(value, Decimal) else value
     return None if isinstance(value, float) and not isfinite(value) else value

@@ -29,7 +29,7 @@ class CampaignsFailed(RuntimeError):
 
 
 # A campaign's task only waits for a worker, so threads are enough, and many are cheap.
-@flow(name="optimize-budgets", task_runner=ThreadPoolTaskRunner(64), persist_result=False)  # type: ignore[arg-type]
+@flow(name="optimize-budgets", task_runner=ThreadPoolTaskRunner(64), persist_result=False)
 def optimize_budgets(settings: Settings) -> Published:
     """Find the best keyword plan for every budget from a click log, and publish it."""
     with open_workers(settings) as workers:

@@ -9,9 +9,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from prefect import get_client
+import prefect
 from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.client.schemas.schedules import CronSchedule
+from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.settings import PREFECT_API_URL, PREFECT_UI_URL, temporary_settings
 from prefect.types.entrypoint import EntrypointType
@@ -20,8 +21,8 @@ from adcarry.flows import terminal
 from adcarry.flows.optimize import optimize_budgets
 from adcarry.flows.session import check_server
 from adcarry.tasks.errors import InputError, RunFailed
-from adcarry.tasks.results.store import Store
 from adcarry.tasks.settings import Settings
+from adcarry.tasks.store import Store
 
 LONGEST_SERVER_START = 180
 LONGEST_SERVER_STOP = 20
@@ -44,17 +45,19 @@ def serve(settings: Settings, cron: str, name: str, port: int) -> None:
         terminal.show_lines(
             [f"Serving {name!r} on '{cron}'. Prefect UI: {address}", "Stop with Ctrl-C."]
         )
-        optimize_budgets.serve(
+        # Flow.serve would pickle the flow for each run; a deployment imports it by name.
+        deployment = optimize_budgets.to_deployment(
             name,
             schedule=Cron(cron, timezone=settings.timezone),
             parameters={"settings": settings.model_dump(mode="json")},
             # A run that comes due while another is going is cancelled, so none overlap or pile up.
-            global_limit=ConcurrencyLimitConfig(
+            concurrency_limit=ConcurrencyLimitConfig(
                 limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
             ),
             entrypoint_type=EntrypointType.MODULE_PATH,
-            print_starting_message=False,
         )
+        assert isinstance(deployment, RunnerDeployment)
+        prefect.serve(deployment, print_starting_message=False)
 
 
 @contextmanager
@@ -93,7 +96,7 @@ def _server(port: int) -> Iterator[str]:
 
 def _wait_until_healthy(process: "subprocess.Popen[bytes]") -> None:
     deadline = time.monotonic() + LONGEST_SERVER_START
-    with get_client(sync_client=True) as client:
+    with prefect.get_client(sync_client=True) as client:
         while client.api_healthcheck():
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RunFailed(

@@ -16,8 +16,8 @@ from adcarry.tasks.estimation.models import check_plannable, estimate_models
 from adcarry.tasks.inputs.columns import LOG
 from adcarry.tasks.inputs.fields import check_headers
 from adcarry.tasks.inputs.log import Request
-from adcarry.tasks.results.store import Store
 from adcarry.tasks.settings import Settings
+from adcarry.tasks.store import Store
 
 if TYPE_CHECKING:
     from adcarry.tasks.results.writing import Published
@@ -48,7 +48,7 @@ def run_flow(settings: Settings, *, verbose: bool) -> "Published":
         started_ahead.reset(token)
     _wait_for_records(state.state_details.flow_run_id)
     try:
-        return state.result()  # type: ignore[no-any-return,unused-ignore]
+        return state.result()
     except CampaignsFailed as failure:
         return failure.published
 
@@ -90,19 +90,15 @@ def _import_ahead() -> None:
 def _wait_for_records(flow_run_id: object) -> None:
     """A temporary server records task runs in the background, and loses those it has not at exit."""
     from prefect import get_client
-    from prefect.client.orchestration import ServerType
-    from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId, TaskRunFilter
+    from prefect.client.base import ServerType
     from prefect.events.worker import EventsWorker
 
     from adcarry.tasks.stage import started_tasks
 
     EventsWorker.drain_all()
-    ended = TaskRunFilter.model_validate(
-        {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
-    )
     body = {
-        "flow_runs": FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id])).model_dump(mode="json"),
-        "task_runs": ended.model_dump(mode="json", exclude_unset=True),
+        "flow_runs": {"id": {"any_": [str(flow_run_id)]}},
+        "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}},
     }
     deadline = time.monotonic() + LONGEST_WAIT_FOR_RECORDS
     with get_client(sync_client=True) as client:

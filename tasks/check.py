@@ -8,9 +8,9 @@ from adcarry.tasks.estimation.models import Estimate
 from adcarry.tasks.quality.measures import measure
 from adcarry.tasks.quality.suites import run_suites
 from adcarry.tasks.report.markdown import failed_checks
-from adcarry.tasks.results.store import Store
 from adcarry.tasks.settings import Settings
 from adcarry.tasks.stage import UNCACHED, say
+from adcarry.tasks.store import Store
 
 
 @task(task_run_name="2 check", **UNCACHED)

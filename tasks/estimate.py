@@ -13,9 +13,9 @@ from adcarry.tasks.errors import PassingFault
 from adcarry.tasks.estimation.counting import count_in_shards, count_log
 from adcarry.tasks.estimation.models import Estimate, estimate_models
 from adcarry.tasks.inputs.log import Request
-from adcarry.tasks.results.store import Store
 from adcarry.tasks.settings import Settings
 from adcarry.tasks.stage import UNCACHED, say
+from adcarry.tasks.store import Store
 from adcarry.tasks.workers import Workers
 
 started_ahead: ContextVar[Future[Estimate] | None] = ContextVar("started_ahead", default=None)

@@ -49,7 +49,7 @@ def _known_zone(name: str) -> None:
 
 def _known_encoding(name: str) -> None:
     try:
-        codecs.decode(b"", name).encode()  # type: ignore[unused-ignore]
+        codecs.decode(b"", name).encode()
     except (LookupError, AttributeError, TypeError):
         raise ValueError(f"{name!r} is not an encoding such as cp1252") from None
 

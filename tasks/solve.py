@@ -26,7 +26,8 @@ def solve(
     account = Account(estimated, errors_by_campaign(checks), settings)
     outcomes = account.solvable()
     say(
-        f"3/4 Solving {len(outcomes):,} of {len(account.outcomes):,} campaigns or groups on {workers.size} workers"
+        f"3/4 Solving {len(outcomes):,} of {len(account.outcomes):,} campaigns or groups "
+        f"on {workers.size} workers"
     )
     futures = [trace_campaign.submit(outcome.group.name, account, workers) for outcome in outcomes]
     for done, (outcome, future) in enumerate(zip(outcomes, futures, strict=True), 1):
@@ -52,6 +53,7 @@ def solve(
 def trace_campaign(name: str, account: Account, workers: Workers) -> None:
     outcome = account.outcomes[name]
     problem = account.problems.problem(outcome.group.group_id)
+    say(f"{name}: {len(problem.fixed):,} states, {len(problem.cost)} levels", terminal=False)
     if len(problem.fixed) >= 2 * KEYWORDS_A_PIECE:
         outcome.curves = trace_curves(problem, workers.map)
     else:

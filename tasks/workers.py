@@ -24,6 +24,7 @@ T = TypeVar("T")
 # Workers are the parallelism; more threads inside each would only compete.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 ATTEMPTS = 3
+LONGEST_START = 300
 log = logging.getLogger("adcarry")
 
 
@@ -94,7 +95,7 @@ class _Process:
     def __call__(self, job: Callable[[], T], seconds: float | None) -> T:
         for _ in range(ATTEMPTS):
             try:
-                self._ready.result()
+                self._ready.result(LONGEST_START)
                 return self._pool.submit(job).result(seconds)  # type: ignore[no-any-return]
             except TimeoutError:
                 self._restart()

@@ -53,5 +53,8 @@ def page():
     ]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=flags)
-        yield browser.new_page(viewport={"width": 1366, "height": 900})
+        opened = browser.new_page(viewport={"width": 1366, "height": 900})
+        # Asked for this, a Prefect server would call GitHub.
+        opened.route("**/collections/views/**", lambda route: route.abort())
+        yield opened
         browser.close()

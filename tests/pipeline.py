@@ -15,9 +15,9 @@ from adcarry.tasks.planning.curves import trace_curves
 from adcarry.tasks.planning.plans import plan_group
 from adcarry.tasks.quality.measures import measure
 from adcarry.tasks.quality.suites import COLUMNS, errors_by_campaign, run_suites
-from adcarry.tasks.results.store import Store
 from adcarry.tasks.results.writing import write_run
 from adcarry.tasks.settings import InputSettings, Settings
+from adcarry.tasks.store import Store
 
 WORKED_EXAMPLE = Path(__file__).parent / "fixtures" / "worked_example.csv"
 

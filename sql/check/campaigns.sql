@@ -14,7 +14,9 @@ losses as (
         lower_steps.state_id,
         max(lower_steps.probability - coalesce(higher_steps.probability, 0)) as loss
     from model_steps as lower_steps
-    inner join paid_levels on lower_steps.state_id = paid_levels.state_id and lower_steps.level = paid_levels.lower_level
+    inner join
+        paid_levels
+        on lower_steps.state_id = paid_levels.state_id and lower_steps.level = paid_levels.lower_level
     left join model_steps as higher_steps
         on
             lower_steps.state_id = higher_steps.state_id

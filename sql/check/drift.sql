@@ -17,7 +17,8 @@ select
     if(earlier.clicks >= 100, coalesce(latest.clicks / earlier.clicks * $period_ratio, 1), 1) as click_ratio,
     latest.clicks * earlier.conversions / earlier.clicks as expected_conversions,
     if(expected_conversions >= 10, latest.conversions / expected_conversions, 1) as conversion_ratio,
-    coalesce((latest.observed_spend / latest.clicks) / nullif(earlier.observed_spend / earlier.clicks, 0), 1) as cpc_ratio
+    coalesce((latest.observed_spend / latest.clicks) / nullif(earlier.observed_spend / earlier.clicks, 0), 1)
+        as cpc_ratio
 from read_parquet($previous, hive_partitioning = false) as earlier
 left join latest on lower(earlier.campaign) = lower(latest.campaign)
 order by campaign;

@@ -27,7 +27,8 @@ sorted_out as (
             next_click_campaign_id,
             null
         ) as next_campaign_id,
-        if(campaign_id is null, last_click_campaign_id, if(next_campaign_id is null, null, campaign_id)) as from_campaign_id,
+        if(campaign_id is null, last_click_campaign_id, if(next_campaign_id is null, null, campaign_id))
+            as from_campaign_id,
         if(campaign_id is null, user_key, null) as buyer_key,
         if(campaign_id is null, ordered_at, null) as bought_at,
         next_at is null as is_last,

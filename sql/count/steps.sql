@@ -39,7 +39,7 @@ packed as (
         ordered_at,
         row_key,
         amount,
-        256 * coalesce(keyword_id, 1e15::bigint - cast(100 * coalesce(amount, 0) as bigint))
+        256 * coalesce(keyword_id, 1000000000000000 - cast(100 * coalesce(amount, 0) as bigint))
         + 4 * cast(coalesce(level, 0) as integer) + 2 * cast(is_implied as integer) + cast(is_date as integer) as code
     from grouped
 ),

@@ -88,7 +88,7 @@ select
     cells.unadvertised,
     pools.advertised_weight,
     pools.unadvertised_weight,
-    pools.advertised_weight * cells.advertised + pools.unadvertised_weight * cells.unadvertised as prior
+    pools.advertised_weight * cells.advertised + pools.unadvertised_weight * cells.unadvertised as prior_mean
 from cells
 inner join pools on cells.pool = pools.pool
 where cells.kind != 'leave';
@@ -109,9 +109,12 @@ parts as (
         weights.level,
         steps.next_state_id,
         (1 - weights.own)
-        * (weights.advertised_weight * steps.advertised + weights.unadvertised_weight * steps.unadvertised) as probability,
+        * (weights.advertised_weight * steps.advertised + weights.unadvertised_weight * steps.unadvertised)
+            as probability,
         (1 - weights.own)
-        * (weights.advertised_weight * steps.advertised_value + weights.unadvertised_weight * steps.unadvertised_value) as value
+        * (
+            weights.advertised_weight * steps.advertised_value + weights.unadvertised_weight * steps.unadvertised_value
+        ) as value
     from weights
     inner join rule_steps as steps on weights.state_id = steps.state_id and weights.kind = steps.kind
 

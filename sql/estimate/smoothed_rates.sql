@@ -45,7 +45,7 @@ select
     pool,
     successes,
     trials,
-    ratio(sum(to_fixed(weight * successes)) over alike, sum(to_fixed(weight * trials)) over alike) as prior
+    ratio(sum(to_fixed(weight * successes)) over alike, sum(to_fixed(weight * trials)) over alike) as prior_mean
 from capped
 window alike as (partition by pool);
 
@@ -57,22 +57,33 @@ select
     (keyword.campaign_id, keyword.kind, keyword.of_delay) as pool,
     keyword.successes,
     keyword.trials,
-    shrunk(campaign.successes, campaign.trials, campaign.prior, $smoothing * coalesce(learned.strength, 1)) as prior
+    shrunk(campaign.successes, campaign.trials, campaign.prior_mean, $smoothing * coalesce(learned.strength, 1))
+        as prior_mean
 from rate_evidence as keyword
 inner join campaign_evidence as campaign
     on keyword.campaign_id = campaign.campaign_id and (keyword.kind, keyword.of_delay) = campaign.pool
 left join rate_strengths('campaign_evidence') as learned on campaign.pool = learned.pool;
 
 -- A row a campaign and destination: where the campaign's moves lead, which is where its hub does.
+-- A move that one keyword makes again and again says little of the others, so repeats count by
+-- their logarithm. That also keeps a bot's loop from drawing in everyone.
 create or replace table hub_steps as
+with damped as (
+    select
+        states.campaign_id,
+        tallies.next_state_id,
+        sum(to_fixed(1 + ln(tallies.steps))) as weight
+    from tallies
+    inner join states on tallies.state_id = states.state_id
+    where tallies.kind = 'move' and tallies.level > 0
+    group by states.campaign_id, tallies.next_state_id
+)
+
 select
-    states.campaign_id,
-    tallies.next_state_id,
-    sum(tallies.steps) / sum(sum(tallies.steps)) over (partition by states.campaign_id) as probability
-from tallies
-inner join states on tallies.state_id = states.state_id
-where tallies.kind = 'move' and tallies.level > 0
-group by states.campaign_id, tallies.next_state_id;
+    campaign_id,
+    next_state_id,
+    weight / sum(weight) over (partition by campaign_id) as probability
+from damped;
 
 -- A row a state and kind of step.
 create or replace table rates as
@@ -110,7 +121,8 @@ matches as (
 hubs as (
     select
         matches.campaign_id,
-        (1 - matches.observed) / greatest(matches.observed - stable_sum(pow(hub_steps.probability, 2)), 0.002) as strength
+        (1 - matches.observed)
+        / greatest(matches.observed - stable_sum(pow(hub_steps.probability, 2)), 0.002) as strength
     from matches
     inner join hub_steps on matches.campaign_id = hub_steps.campaign_id
     group by matches.campaign_id, matches.observed
@@ -122,7 +134,7 @@ posterior as (
         evidence.kind,
         evidence.of_delay,
         $smoothing * coalesce(learned.strength, 1) as weight,
-        shrunk(evidence.successes, evidence.trials, evidence.prior, weight) as mean
+        shrunk(evidence.successes, evidence.trials, evidence.prior_mean, weight) as mean
     from keyword_evidence as evidence
     left join rate_strengths('keyword_evidence') as learned on evidence.pool = learned.pool
 )

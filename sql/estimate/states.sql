@@ -99,7 +99,7 @@ from keyword_levels
 group by state_id, model_level
 order by state_id, model_level;
 
-create type step_kind as enum ('conversion', 'repeat', 'move', 'leave');
+create type step_kind as enum('conversion', 'repeat', 'move', 'leave');
 
 -- A row a kind of step between states, with conversions valued by rule 7.
 create table state_steps as

@@ -32,7 +32,7 @@ with seen as (
     group by state_id, kind
 ),
 
-kinds as (select unnest(enum_range(null::step_kind))::step_kind as kind)
+kinds as (select cast(unnest(enum_range(cast(null as step_kind))) as step_kind) as kind)
 
 select
     states.state_id,

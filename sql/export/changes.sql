@@ -2,10 +2,11 @@
 select
     coalesce(placements.platform_campaign, rounded.campaign) as campaign,
     placements.ad_group,
-    regexp_replace(coalesce(placements.platform_keyword, rounded.keyword), '^\[(.+)\]$|^"(.+)"$', '\1\2') as keyword,
+    regexp_replace(coalesce(placements.platform_keyword, rounded.keyword), '^\[([^\]]+)\]$|^"([^"]+)"$', '\1\2')
+        as keyword,
     case
-        when placements.match_type ilike 'exact%' or rounded.keyword like '[%]' then 'Exact'
-        when placements.match_type ilike 'phrase%' or rounded.keyword like '"%"' then 'Phrase'
+        when placements.match_type ilike 'exact%' or regexp_full_match(rounded.keyword, '\[[^\]]+\]') then 'Exact'
+        when placements.match_type ilike 'phrase%' or regexp_full_match(rounded.keyword, '"[^"]+"') then 'Phrase'
         when placements.match_type ilike 'broad%' then 'Broad'
     end as criterion_type,
     if(rounded.is_on, 'Enabled', 'Paused') as status

@@ -105,8 +105,10 @@ comment on column campaign_groups.status is 'As in campaigns.';
 comment on column campaign_groups.budget is 'The sum of its campaigns'' budgets.';
 comment on column campaign_groups.min_spend is 'The least that its limits allow.';
 comment on column campaign_groups.max_spend is 'The most that its limits allow and that adds anything.';
-comment on column campaign_groups.margin is 'The share of value counted as profit. For an assumed value, today''s spend over today''s value.';
-comment on column campaign_groups.cut_off_roas is 'The return below which the goal buys nothing: the margin of keywords.break_even_cpc.';
+comment on column campaign_groups.margin is
+'The share of value counted as profit. For an assumed value, today''s spend over today''s value.';
+comment on column campaign_groups.cut_off_roas is
+'The return below which the goal buys nothing: the margin of keywords.break_even_cpc.';
 comment on column campaign_groups.today_spend is 'As in campaigns.';
 comment on column campaign_groups.today_value is 'As in campaigns.';
 comment on column campaign_groups.planned_spend is 'As in campaigns.';
@@ -115,11 +117,13 @@ comment on column campaign_groups.last_click_value is 'Value of a last-click pla
 comment on column campaign_groups.area_gain_over_myopic is 'Share by which the area under the optimal curve is larger.';
 comment on column campaign_groups.area_gain_over_last_click is 'The same against last_click.';
 comment on column campaign_groups.area_gain_over_uniform is 'The same against uniform.';
-comment on column campaign_groups.uniform_error is 'Bound on the sampling error of the uniform curve, as a share of its top value.';
+comment on column campaign_groups.uniform_error is
+'Bound on the sampling error of the uniform curve, as a share of its top value.';
 comment on column campaign_groups.holdout_gain_over_today is 'Profit over today''s on those users.';
 comment on column campaign_groups.holdout_gain_over_today_low is 'Lower end of its 90% interval.';
 comment on column campaign_groups.holdout_gain_over_today_high is 'Upper end of its 90% interval.';
-comment on column campaign_groups.holdout_gain_over_last_click is 'Profit over a last-click plan''s for the same budget.';
+comment on column campaign_groups.holdout_gain_over_last_click is
+'Profit over a last-click plan''s for the same budget.';
 comment on column campaign_groups.holdout_gain_over_last_click_low is 'Lower end of its 90% interval.';
 comment on column campaign_groups.holdout_gain_over_last_click_high is 'Upper end of its 90% interval.';
 
@@ -140,7 +144,8 @@ comment on column policies.keyword is 'The keyword.';
 comment on column policies.advertise_probability is 'Share of visits at level; 0 if never advertised.';
 comment on column policies.level is 'The advertising level; 0 if never advertised.';
 comment on column policies.fallback_level is 'The level of the other visits.';
-comment on column policies.fallback_probability is 'Share of visits at fallback_level. Under limits a rest may remain, with no ad.';
+comment on column policies.fallback_probability is
+'Share of visits at fallback_level. Under limits a rest may remain, with no ad.';
 comment on column policies.planned_spend is 'Spend on the keyword.';
 
 create table keywords (
@@ -177,16 +182,19 @@ comment on column keywords.conversions is 'Conversions that directly followed th
 comment on column keywords.journeys is 'Journeys that start here.';
 comment on column keywords.cpc is 'Cost per click.';
 comment on column keywords.cpc_source is 'log, costs, setting, imputed or unpaid.';
-comment on column keywords.pooled is 'It is beyond --max-keywords, and shares the figures and the decision of the pool.';
+comment on column keywords.pooled is
+'It is beyond --max-keywords, and shares the figures and the decision of the pool.';
 comment on column keywords.today_probability is 'Share of its visits that had an ad in the log.';
 comment on column keywords.last_click_value is 'Value per click in a last-click report.';
 comment on column keywords.value_per_click is 'Value that a click adds over no ad: direct_value + carryover_value.';
 comment on column keywords.direct_value is 'The part from conversions that follow at once.';
 comment on column keywords.carryover_value is 'The part from later clicks, under the plan.';
 comment on column keywords.carryover_cost is 'What those later clicks cost.';
-comment on column keywords.break_even_cpc is 'The most that a click may cost at the plan''s margin; null if money is not scarce.';
+comment on column keywords.break_even_cpc is
+'The most that a click may cost at the plan''s margin; null if money is not scarce.';
 comment on column keywords.entry_budget is 'The group''s budget above which it is first bought; null for never.';
-comment on column keywords.removal_effect is 'Share of the group''s conversions lost today if journeys ended on reaching it.';
+comment on column keywords.removal_effect is
+'Share of the group''s conversions lost today if journeys ended on reaching it.';
 comment on column keywords.today_spend is 'Spend on it today, under the model.';
 comment on column keywords.spend_change is 'Planned spend less today''s.';
 comment on column keywords.value_change is 'Planned value less today''s, booked to the last click.';
@@ -261,7 +269,8 @@ comment on table transitions is 'A row a probability of the model that was solve
 comment on column transitions.run_id is 'The run.';
 comment on column transitions.campaign is 'The campaign.';
 comment on column transitions.keyword is 'The keyword, or a name in brackets for another kind of state.';
-comment on column transitions.state_kind is 'keyword; pool, for those beyond --max-keywords; or hub, which smoothing adds.';
+comment on column transitions.state_kind is
+'keyword; pool, for those beyond --max-keywords; or hub, which smoothing adds.';
 comment on column transitions.level is 'The advertising level.';
 comment on column transitions.outcome is 'keyword, conversion or leave.';
 comment on column transitions.next_campaign is 'The campaign of the next keyword.';

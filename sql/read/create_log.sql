@@ -2,7 +2,7 @@
 set preserve_insertion_order = false;
 
 -- What becomes of a row. All after `outside the period` are reasons to reject it.
-create type fate as enum (
+create type fate as enum(
     'click',
     'conversion',
     'other event',

@@ -10,7 +10,8 @@ parts as (
     select
         line,
         cell,
-        regexp_extract(cell, '^\s*(?:[A-Za-z]+,? )?((\d\d?)[-/. ]+(\d\d?)[-/. ]+\d{2,4})', ['whole', 'one', 'two']) as found,
+        regexp_extract(cell, '^\s*(?:[A-Za-z]+,? )?((\d\d?)[-/. ]+(\d\d?)[-/. ]+\d{2,4})', ['whole', 'one', 'two'])
+            as found,
         try_cast(found['one'] as integer) as one,
         try_cast(found['two'] as integer) as two
     from written

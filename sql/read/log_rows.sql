@@ -64,7 +64,8 @@ select
     fate,
     hash(user_text) as user_key,
     -- Rule 1: equal for rows that agree in every column.
-    hash(other_cells, meaning_key, happened_at, click_cost, order_value, level_number, flag, conversion_time) as row_key,
+    hash(other_cells, meaning_key, happened_at, click_cost, order_value, level_number, flag, conversion_time)
+        as row_key,
     happened_at,
     on_date as is_date,
     campaign_id,

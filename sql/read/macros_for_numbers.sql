@@ -15,7 +15,7 @@ case
 end;
 
 -- Null for nothing, and infinity for what is not a number.
-create or replace macro read_number(x double, comma boolean) as nullif(x, cast('nan' as double)),
+create or replace macro read_number(x double, comma boolean) as nullif(x, cast('nan' as double)), -- noqa: PRS
 (x varchar, comma boolean) as
 case
     when x is null then null

@@ -15,12 +15,14 @@ replace(lower(name_text(x)), 'ς', 'σ');
 
 -- The key of a keyword without the wrappers of its match type: [exact] and "phrase".
 create or replace macro bare_key(x) as
-name_key(regexp_replace(name_text(x), '^\[(.+)\]$|^["“](.+)["”]$', '\1\2'));
+name_key(regexp_replace(name_text(x), '^\[([^\]]+)\]$|^["“]([^"]+)["”]$', '\1\2'));
 
 -- An id that was stored as a float: 7.0 is 7, and one too long for a float is marked as rounded.
 create or replace macro whole_number_text(x) as
 case
-    when abs(try_cast(x as double)) > pow(2, 53) and contains(x, '.') and not suffix(x, '.00') then printf('%.15e', try_cast(x as double))
+    when
+        abs(try_cast(x as double)) > pow(2, 53) and contains(x, '.') and not suffix(x, '.00')
+        then printf('%.15e', try_cast(x as double))
     else nullif(regexp_replace(x, '\.0+$', ''), 'nan')
 end;
 
@@ -29,7 +31,13 @@ create or replace macro flag_number(x) as
 case
     when x is null or x = '0' then 0
     when lower(cell_text(x)) in ('true', 't', 'yes', 'y', 'x', 'ja', 'wahr', 'oui', 'vrai') then 1
-    when coalesce(lower(cell_text(x)), '-') in ('false', 'f', 'no', 'n', 'nein', 'falsch', 'non', 'faux', '-', 'null', 'na', 'n/a', 'nan', 'none') then 0
-    when try_cast(replace(x, ',', '.') as double) >= 0 then cast(try_cast(replace(x, ',', '.') as double) > 0 as integer)
+    when
+        coalesce(lower(cell_text(x)), '-') in (
+            'false', 'f', 'no', 'n', 'nein', 'falsch', 'non', 'faux', '-', 'null', 'na', 'n/a', 'nan', 'none'
+        )
+        then 0
+    when
+        try_cast(replace(x, ',', '.') as double) >= 0
+        then cast(try_cast(replace(x, ',', '.') as double) > 0 as integer)
     else -1
 end;

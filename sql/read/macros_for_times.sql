@@ -70,7 +70,7 @@ end;
 
 create or replace macro is_plausible(t) as t >= timestamp '1970-01-01' and t < timestamp '2200-01-01';
 
-create or replace macro read_time(x timestamp, day_first boolean) as from_local(x),
+create or replace macro read_time(x timestamp, day_first boolean) as from_local(x), -- noqa: PRS
 (x timestamptz, day_first boolean) as make_timestamp(epoch_us(x)),
 (x date, day_first boolean) as from_local(cast(x as timestamp)),
 (x bigint, day_first boolean) as numeric_time(x),

@@ -1,3 +1,3 @@
 -- One row: whether a campaign's keyword stands on more than one row.
-select count(*) > count(distinct (name_key(campaign), name_key(keyword))) as repeats
+select count(*) > count(distinct row(name_key(campaign), name_key(keyword))) as repeats
 from fields;

@@ -8,7 +8,13 @@ with main as (
     from keywords
     inner join campaigns on keywords.campaign = campaigns.campaign
     where not keywords.pooled
-    qualify row_number() over (partition by campaigns.campaign_group order by keywords.clicks desc, keywords.keyword asc, keywords.campaign asc) <= 6
+    qualify
+        row_number()
+            over (
+                partition by campaigns.campaign_group
+                order by keywords.clicks desc, keywords.keyword asc, keywords.campaign asc
+            )
+        <= 6
 ),
 
 followed as (
@@ -34,5 +40,7 @@ from followed
 where outcome != 'leave'
 qualify
     outcome = 'conversion'
-    or row_number() over (partition by campaign, followed.keyword, outcome order by users desc, followed.next_keyword asc) <= 3
+    or row_number()
+        over (partition by campaign, followed.keyword, outcome order by users desc, followed.next_keyword asc)
+    <= 3
 order by campaign_group asc, users desc, keyword asc, next_keyword asc;

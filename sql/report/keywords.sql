@@ -4,7 +4,8 @@ with planned as (
         keywords.*,
         campaigns.campaign_group,
         policies.level,
-        policies.advertise_probability + if(policies.fallback_level > 0, policies.fallback_probability, 0) as planned_share,
+        policies.advertise_probability
+        + if(policies.fallback_level > 0, policies.fallback_probability, 0) as planned_share,
         greatest(keywords.today_spend, policies.planned_spend) as at_stake
     from keywords
     inner join policies on keywords.campaign = policies.campaign and keywords.keyword = policies.keyword

@@ -46,6 +46,9 @@ def count_in_shards(
     groups = _groups(request.settings, found[0][0], pa.concat_tables(links for _, links in found))
     parts = list(mapper(partial(_counts_of, request, groups, shards), range(shards)))
     added = {name: pa.concat_tables(part.tables[name] for part in parts) for name in ADDITIVE}
+    with database(request.settings.memory_limit) as db:
+        db.provide(shard_counts=added["step_counts"])
+        added["step_counts"] = db.arrow("count/add_shards")
     return Counts(parts[0].tables | added, parts[0].loaded, parts[0].other_events)
 
 

@@ -196,7 +196,10 @@ def _why_no_clicks(census: Census, counts: Counts) -> str:
             f"has no clicks in the period; {census.outside:,} rows lie outside --since and --until."
         )
     seen = f" Its events are {listed(counts.other_events)}." if counts.other_events else ""
-    return f"has no clicks.{seen} Name the click's with --click-event, or use --column event= to read every row as one."
+    return (
+        f"has no clicks.{seen} Name the click's with --click-event, or use --column event= to read "
+        "every row as one."
+    )
 
 
 def _about_rows(census: Census, settings: InputSettings) -> list[str]:

@@ -1,6 +1,6 @@
 """A table seen through its fields: the view `fields`, which the SQL in `sql/read` works on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from duckdb import ConstantExpression, Expression, FunctionExpression, SQLExpression, sqltype

@@ -55,7 +55,8 @@ def decide(db: Database, tables: Sequence[Mapped], settings: InputSettings) -> d
 
     A column that cannot tell follows the other columns and files, if those all agree.
     """
-    numbers, dates, currencies = [], [], {}
+    numbers, dates = [], []
+    currencies: dict[str, str] = {}
     for mapped in tables:
         with reading(mapped.table.name):
             mapped.expose()

@@ -93,9 +93,8 @@ def _first_bytes(path: Path, count: int = 4) -> bytes:
 
 
 def _parquet(db: Database, paths: list[str]) -> duckdb.DuckDBPyRelation:
-    if any(path.startswith(S3) for path in paths):
-        if not db.connection.filesystem_is_registered("s3"):
-            db.connection.register_filesystem(s3())
+    if paths[0].startswith(S3) and not db.connection.filesystem_is_registered("s3"):
+        db.connection.register_filesystem(s3())
     partitioned = any("=" in part for part in Path(paths[0]).parent.parts)
     return db.connection.read_parquet(list(map(glob.escape, paths)), hive_partitioning=partitioned)
 

@@ -114,7 +114,9 @@ class Problem:
             (self.cost * self.logged_clicks).sum(axis=0),
             self.logged_clicks[1:].sum(axis=0),
         )
-        return np.divide(credit * clicks, spend, out=np.zeros_like(credit), where=spend > 0)
+        return np.asarray(
+            np.divide(credit * clicks, spend, out=np.zeros_like(credit), where=spend > 0)
+        )
 
     def _for_objective(self, model: Model) -> Model:
         if not self.for_conversions:

@@ -63,10 +63,10 @@ def validate(problem: Problem, trials: Trials, options: Floats, share: Share) ->
                 "best_value": best[VALUE],
                 "planned_spend": kept[SPEND],
                 "planned_value": kept[VALUE],
-                "changed_decisions": np.count_nonzero(~same),
+                "changed_decisions": int(np.count_nonzero(~same)),
             }
         )
-    return Validation(np.moveaxis(scores, 2, 0), holds_in_folds, by_gap, holds_at_gaps)
+    return Validation(np.moveaxis(np.array(scores), 2, 0), holds_in_folds, by_gap, holds_at_gaps)
 
 
 def fold_figures(scores: Floats, margin: Floats) -> dict[str, Floats]:
@@ -83,7 +83,7 @@ def fold_figures(scores: Floats, margin: Floats) -> dict[str, Floats]:
 
 def summarised(figures: dict[str, Floats]) -> dict[str, Floats]:
     """The mean over folds of each figure, with Student's interval."""
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name, by_fold in figures.items():
         folds, mean = by_fold.shape[-1], by_fold.mean(axis=-1)
         half = stdtrit(folds - 1, (1 + CONFIDENCE) / 2) * by_fold.std(axis=-1, ddof=1) / folds**0.5

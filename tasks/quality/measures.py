@@ -9,8 +9,8 @@ from scipy import sparse
 
 from adcarry.tasks.database import database
 from adcarry.tasks.estimation.models import Estimate
-from adcarry.tasks.results.store import Run
 from adcarry.tasks.solver.model import trapped_keywords
+from adcarry.tasks.store import Run
 
 
 def measure(estimate: Estimate, previous: Run | None) -> dict[str, pd.DataFrame]:

@@ -43,7 +43,7 @@ def render_page(db: Database, summary: Summary, run_id: str) -> str:
 def _page_data(db: Database) -> tuple[dict[str, Any], list[str]]:
     """What the script draws, and what had to be left out of it."""
     every_group = db.rows("report/groups")
-    groups = {
+    groups: dict[str, dict[str, Any]] = {
         row["campaign"]: row | {"curves": {}, "keywords": [], "flows": []}
         for row in every_group[:MOST_GROUPS]
     }

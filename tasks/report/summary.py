@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 from adcarry.tasks.database import Database
@@ -14,6 +15,7 @@ Rows = list[dict[str, Any]]
 
 @dataclass(frozen=True)
 class Summary:
+    log_name: str
     headline: str
     tables: list[list[list[str]]]
     """Today against the plan, the main campaigns and the main changes: each with its header first."""
@@ -34,7 +36,7 @@ def summarise(db: Database, account: Account, holdout: dict[str, float]) -> Summ
         *account.allocation.notes,
         *_against_baselines(groups),
         *_about_campaigns(account, campaigns),
-        *_about_trust(db),
+        *_about_trust(db, [row for row in campaigns if row["status"] != "solved"]),
     ]
     if days := account.settings.horizon_days:
         notes.append(
@@ -52,8 +54,13 @@ def summarise(db: Database, account: Account, holdout: dict[str, float]) -> Summ
         ),
         *account.estimate.warnings,
     ]
+    logs = account.estimate.request.logs
     return Summary(
-        _headline(account, campaigns, holdout), [t for t in tables if len(t) > 1], notes, warnings
+        listed([PurePath(log.name).name for log in logs], 1),
+        _headline(account, campaigns, holdout),
+        [t for t in tables if len(t) > 1],
+        notes,
+        warnings,
     )
 
 
@@ -76,12 +83,15 @@ def _headline(account: Account, campaigns: Rows, holdout: dict[str, float]) -> s
     if not holdout:
         return modelled.replace(" it ", " the plan ", 1)
     gain, low, high = (holdout[f"holdout_gain_over_today{end}"] for end in ("", "_low", "_high"))
-    measure = "profit" if not is_assumed else "a conversion taken to be worth what it costs today"
-    found = f"{money(gain, '+')} ({measure}; 90% interval {money(low, '+')} to {money(high, '+')})"
+    interval = f"(90% interval {money(low)} to {money(high)})"
+    if is_assumed:
+        interval += ", if a conversion is worth what it costs today"
     if round(gain, 2) <= 0:
-        return f"On held-out users the plan does NOT beat today's: {found}. {modelled}"
-    doubt = ", which could be chance" if low <= 0 else ""
-    return f"On held-out users the plan beats today's by {found}{doubt}. {modelled}"
+        verdict = f"does NOT beat today's: profit changes by {money(gain)} {interval}."
+    else:
+        verdict = f"makes {money(gain)} more profit than today's {interval}."
+        verdict += " That could be chance." * (low <= 0)
+    return f"On held-out users the plan {verdict} {modelled}"
 
 
 def _comparison(campaigns: Rows, groups: Rows, holdout: dict[str, float]) -> list[list[str]]:
@@ -151,7 +161,8 @@ def _changes(db: Database) -> list[list[str]]:
 def _against_baselines(groups: Rows) -> Iterator[str]:
     planned, rival = _total(groups, "planned_value"), _total(groups, "last_click_value")
     share = f" ({round(planned / rival - 1, 4) + 0.0:+.1%})" if rival else ""
-    text = f"Gain over last-click at the same spend: {money(planned - rival, '+')} in value{share} by the model"
+    text = f"Gain over last-click at the same spend: {money(planned - rival, '+')} in value{share}"
+    text += " by the model"
     if groups[0]["holdout_gain_over_last_click"] is not None:
         text += f", {money(_total(groups, 'holdout_gain_over_last_click'), '+')} in profit on held-out users"
     yield text + "."
@@ -192,16 +203,17 @@ def _about_campaigns(account: Account, campaigns: Rows) -> Iterator[str]:
         yield f"Skipped for having no conversions, and left at today's spend: {listed(skipped, 3)}."
 
 
-def _about_trust(db: Database) -> Iterator[str]:
+def _about_trust(db: Database, unsolved: Rows) -> Iterator[str]:
     found, gaps = db.row("report/decisions"), db.rows("report/gaps")
     yield (
         f"{found['firm']:,} of {found['decisions']:,} keyword decisions are firm; they cover "
         f"{found['firm_spend_share']:.0%} of today's spend."
     )
     if gaps:
-        names, values, spends = (
-            " / ".join(row[c] if c == "gap" else money(row[c]) for row in gaps)
-            for c in ("gap", "planned_value", "best_spend")
+        names = " / ".join(row["gap"] for row in gaps)
+        values, spends = (
+            " / ".join(money(row[column] + _total(unsolved, f"planned_{total}")) for row in gaps)
+            for column, total in (("planned_value", "value"), ("best_spend", "spend"))
         )
         yield (
             f"With a gap of {names}, this plan's value is {values}, and the best plan spends "

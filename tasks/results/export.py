@@ -5,7 +5,7 @@ from pathlib import Path
 from adcarry.tasks.errors import InputError
 from adcarry.tasks.results.query import open_results
 from adcarry.tasks.results.spreadsheets import write_csv, write_workbook
-from adcarry.tasks.results.store import RECORD
+from adcarry.tasks.store import RECORD
 
 EDITOR_HEADERS = ("Campaign", "Ad Group", "Keyword", "Criterion Type", "Status")
 

@@ -10,8 +10,8 @@ import duckdb
 
 from adcarry.tasks.database import OFFLINE, Database
 from adcarry.tasks.errors import InputError
-from adcarry.tasks.results.store import RECORD, Run, Store
 from adcarry.tasks.scratch import scratch_folder
+from adcarry.tasks.store import RECORD, Run, Store
 
 
 @contextmanager

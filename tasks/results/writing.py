@@ -7,18 +7,20 @@ from datetime import UTC, datetime
 from glob import escape
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
+from pyarrow import parquet
 
 from adcarry.tasks.database import OFFLINE, Database
 from adcarry.tasks.errors import RunFailed
 from adcarry.tasks.planning.account import Account
 from adcarry.tasks.report.page import render_page
 from adcarry.tasks.report.summary import Summary, summarise
-from adcarry.tasks.results.store import FORMAT_VERSION, RECORD, Run, Store
 from adcarry.tasks.results.tables import result_tables
 from adcarry.tasks.scratch import scratch_folder
+from adcarry.tasks.store import FORMAT_VERSION, RECORD, Run, Store
 
 VERSIONED = ("adcarry", "duckdb", "great-expectations", "numpy", "prefect", "scipy")
 # The smallest that DuckDB has, so that a small run is a small file.
@@ -46,13 +48,17 @@ def write_run(account: Account, quality_checks: pd.DataFrame) -> Published:
             store.publishing(account.settings.keep_runs) as (run_id, folder),
             scratch_folder() as scratch,
         ):
-            config = OFFLINE | {"default_block_size": BLOCK_BYTES, "temp_directory": str(scratch)}
+            config: dict[str, Any] = OFFLINE | {
+                "default_block_size": BLOCK_BYTES,
+                "temp_directory": str(scratch),
+            }
             with duckdb.connect(folder.absolute() / "results.duckdb", config=config) as connection:
                 db = Database(connection, scratch)
                 _store_tables(db, account, tables, run_id, store.latest())
                 for (name,) in db.run("publish/table_names").fetchall():
-                    connection.table(name).write_parquet(
-                        str(folder.absolute() / f"{name}.parquet"), compression="zstd"
+                    # DuckDB's own writer marks columns without nulls as required, run by run.
+                    parquet.write_table(
+                        db.fetch(name), folder / f"{name}.parquet", compression="zstd"
                     )
                 summary = summarise(db, account, holdout)
                 (folder / "report.html").write_text(

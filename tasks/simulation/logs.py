@@ -40,7 +40,7 @@ def folder_for(out: Path) -> Path:
 
 def write_demo(out: Path) -> Path:
     """The demo's log: four lines of a shop, one of which feeds a brand campaign."""
-    path = folder_for(out) / "demo_clicks.csv"
+    path = folder_for(out) / "simulated_clicks.csv"
     write_log(make_world(WORLDS["standard"], keywords=250, campaigns=4), path, journeys=60_000)
     return path
 
@@ -112,7 +112,7 @@ def _events(
 
     while count := len(users):
         level = rng.integers(1, world.paid_levels + 1, count) * (rng.random(count) >= held_out)
-        paid = np.round(costs[level, at] * _around_one(rng, 0.15, count), 2)
+        paid = np.round(costs[level, at] * _around_one(rng, 0.15, count), 4)
         yield rows(
             slice(None),
             "click",

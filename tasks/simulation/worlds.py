@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice, product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,20 +117,16 @@ def make_world(
     ]
     sizes = rng.uniform(1, 3, campaigns)
 
-    def joined(name: str) -> NDArray[np.generic]:
+    def joined(name: str) -> Any:
         return np.concatenate([getattr(part, name) for part in parts])
 
+    alike = ("campaigns", "keywords", "advertised", "unadvertised", "cpc", "order_value")
     return World(
         traits,
-        np.asarray(joined("campaigns")),
-        np.asarray(joined("keywords")),
-        joined("start").astype(float) * np.repeat(sizes / sizes.sum(), keywords),
-        np.concatenate([part.successors + place * keywords for place, part in enumerate(parts)]),
-        *(
-            joined(name).astype(float)
-            for name in ("advertised", "unadvertised", "cpc", "order_value")
-        ),
+        start=joined("start") * np.repeat(sizes / sizes.sum(), keywords),
+        successors=np.concatenate([part.successors + i * keywords for i, part in enumerate(parts)]),
         paid_levels=paid_levels,
+        **{name: joined(name) for name in alike},
     )
 
 

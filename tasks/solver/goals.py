@@ -36,7 +36,7 @@ class Line:
 
     def slope_at(self, spend: float) -> float:
         """What the next unit of spend brings."""
-        return float(self.slope[max(np.searchsorted(self.spend, spend, "right") - 1, 0)])
+        return float(self.slope[max(int(np.searchsorted(self.spend, spend, "right")) - 1, 0)])
 
     def between(self, floor: float, cap: float) -> "Line":
         """The part from `floor` to `cap`, as far as the line covers them."""

@@ -52,7 +52,7 @@ def pivot_block(
     """
     model, pivot = vertex.model, tableau.pivot
     if is_large(model):
-        from adcarry.tasks.solver.kernels import pivot  # type: ignore[no-redef]
+        from adcarry.tasks.solver.kernels import pivot
     for single in (is_large(model) and len(block) > SINGLE_PANEL, False):
         table = tableau.build(vertex, block, single=single)
         records = pivot(table, floor, vertex.noise[VALUE], forced, is_large(model))

@@ -42,7 +42,9 @@ class Vertex:
     ) -> "Vertex":
         chain = chain_of_levels(model, levels)
         payoffs = model.payoffs.reshape(-1, 3).take(stacked_rows(levels), axis=0)
-        return cls(model, levels, chain, chain.solve(payoffs, near and near.onward, tolerance))
+        return cls(
+            model, levels, chain, chain.solve(payoffs, near.onward if near else None, tolerance)
+        )
 
     @cached_property
     def totals(self) -> Floats:
@@ -60,7 +62,7 @@ class Vertex:
     @cached_property
     def noise(self) -> Floats:
         """(3,) advantages no larger than these are ties."""
-        return TIE * np.array([np.abs(column).max() for column in self.onward.T])
+        return np.array([TIE * np.abs(column).max() for column in self.onward.T])
 
 
 def worth(shadow_price: float) -> Floats:

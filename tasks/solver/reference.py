@@ -22,7 +22,7 @@ def candidate_selection(
         cost = d[m, x] + P[m, x] @ D - D[x]
         # An advantage only grows as λ falls if the level spends more.
         if cost > 1e-12 * d.max() and gain > 1e-12 * r.max() and gain / cost > best[2]:
-            best = (x, m, gain / cost)
+            best = (x, m, float(gain / cost))
     return best
 
 

@@ -49,7 +49,7 @@ def _vertex_just_under(cheapest: Vertex, budget: float) -> Vertex:
     latest, high, low = over, np.inf, 0.0
     affordable = [] if over.totals[SPEND] > budget else [(0.0, over)]
     for _ in range(MOST_GUESSES):
-        apart = np.count_nonzero(under.levels != over.levels)
+        apart = int(np.count_nonzero(under.levels != over.levels))
         gain, cost = (over.totals - under.totals)[[VALUE, SPEND]]
         if over.totals[SPEND] <= budget or apart <= LAST_SWITCHES or cost <= 0:
             break

@@ -11,7 +11,7 @@ from adcarry.tasks.estimation.models import estimate_models
 from adcarry.tasks.inputs.log import Request
 from adcarry.tasks.settings import Settings
 from tests import pipeline
-from tests.logs import click, random_rows, sale, write
+from tests.logs import click, random_rows, sale, with_column, write
 
 
 def steps_by_hand(rows, group_of):
@@ -42,11 +42,14 @@ def steps_by_hand(rows, group_of):
 
 
 def published(results):
-    rows = results["transitions"].query("outcome != 'leave'").itertuples()
-    target = lambda r: (
-        "conversion" if r.outcome == "conversion" else (r.next_campaign, r.next_keyword)
-    )  # noqa: E731
-    return {((r.campaign, r.keyword), r.level, target(r)): r.probability for r in rows}
+    return {
+        (
+            (row.campaign, row.keyword),
+            row.level,
+            (row.next_campaign, row.next_keyword) if row.outcome == "keyword" else row.outcome,
+        ): row.probability
+        for row in results["transitions"].query("outcome != 'leave'").itertuples()
+    }
 
 
 @pytest.mark.parametrize("estimator", ["incremental", "paper"])
@@ -83,7 +86,7 @@ def test_transitions_equal_a_count_by_hand(seed, campaigns, estimator, tmp_path)
 
 @pytest.mark.slow
 def test_order_of_rows_and_shards_change_nothing(tmp_path):
-    rows = random_rows(9, users=200)
+    rows = with_column(random_rows(9, users=400), "value", lambda cell: str(int(cell) / 7))
     logs = [write(tmp_path / f"{n}.csv", order) for n, order in enumerate([rows, sorted(rows)])]
     first, second = (
         pipeline.run(log, tmp_path / log.stem, validation=True).tables() for log in logs
@@ -183,9 +186,15 @@ def test_dates_alone_must_prove_a_delay(tmp_path):
 @pytest.mark.parametrize("smoothing", [0, 1])
 def test_a_bot_and_keywords_that_only_lead_to_each_other(keywords, smoothing, tmp_path):
     rows = [click("bot", n / 3600, keywords[n % len(keywords)]) for n in range(100_000)]
-    log = write(tmp_path / "log.csv", [*rows, click("u", 0, "c"), sale("u", 1)])
-    results = pipeline.run(log, tmp_path, smoothing=smoothing)
-    assert results.by_keyword("policies", "level") == dict.fromkeys(keywords, 0) | {"c": 1}
+    for n in range(200):
+        rows += [
+            click(n, 0, f"k{n % 10}"),
+            click(n, 1, f"k{n % 7}"),
+            *[sale(n, 2, 50)] * (n % 3 == 0),
+        ]
+    results = pipeline.run(write(tmp_path / "log.csv", rows), tmp_path, smoothing=smoothing)
+    levels = results.by_keyword("policies", "level")
+    assert {keyword for keyword, level in levels.items() if not level} == set(keywords)
     assert results.total("optimality_gap") < 1e-7
     if not smoothing:
-        assert results.total("today_spend") == pytest.approx(100_001)
+        assert results.total("today_spend") == pytest.approx(100_400)

@@ -57,7 +57,11 @@ def test_values_by_rule_7_and_the_horizon(tmp_path):
 
 def test_smoothing_stays_sparse_and_positive_and_sells_no_hub(shop, tmp_path):
     plain, smooth = (pipeline.run(shop, tmp_path, smoothing=strength) for strength in (0, 1))
-    steps = smooth["transitions"].query("outcome != 'leave'").fillna("")
+    steps = (
+        smooth["transitions"]
+        .query("outcome != 'leave'")
+        .fillna({"next_campaign": "", "next_keyword": ""})
+    )
     by_level = steps.pivot_table(
         "probability", ["campaign", "keyword", "next_campaign", "next_keyword"], "level"
     ).fillna(0)

@@ -10,8 +10,8 @@ import pytest
 from adcarry.tasks.errors import RunFailed
 from adcarry.tasks.quality.measures import measure
 from adcarry.tasks.quality.suites import errors_by_campaign, run_suites
-from adcarry.tasks.results.store import Store
 from adcarry.tasks.settings import Settings
+from adcarry.tasks.store import Store
 from tests import pipeline
 from tests.logs import HEADER, click, sale, write
 
@@ -69,7 +69,7 @@ ERRORS = [
     ("rows_sum_to_one", in_model("probability", 0.99)),
     *(("values_valid", in_model("value", bad)) for bad in (-1e3, np.nan, np.inf)),
     *(("costs_valid", in_costs(bad)) for bad in (-1, np.nan)),
-    ("reproduces_log", in_model("value", 1e3, "plain")),
+    ("reproduces_log", in_model("probability", 0.9, "plain")),
 ]
 HELD_OUT = [
     row for n in range(60) for row in ([*click(f"h{n}", n, "b", "bad"), 0], sale(f"h{n}", n + 1))

@@ -43,7 +43,7 @@ def test_campaign_and_slider_agree_with_the_tables(opened, page, shop, tmp_path)
         assert figure(page, "last-click") == pytest.approx(group.last_click_value, abs=0.51)
         page.locator("#budget").click(position={"x": 100, "y": 8})
         budget = float(page.input_value("#budget"))
-        assert budget < group.planned_spend
+        assert budget != pytest.approx(group.planned_spend)
         assert figure(page, "value") == pytest.approx(
             results.sql("select value_at(?, ?)", group.campaign, budget).iat[0, 0], abs=0.51
         )

@@ -25,16 +25,13 @@ def validated(shop, tmp_path_factory):
 
 def test_why_by_hand(worked):
     running = worked["keywords"].set_index("keyword").loc["running shoes"]
-    # Of 6 clicks, 2 lead promptly to "acme shoes", worth 12, and 1 to itself, worth 7.2.
-    assert (
-        running.direct_value,
-        running.carryover_value,
-        running.last_click_value,
-    ) == pytest.approx((0, 2 / 6 * 12 + 7.2 / 6, 0))
-    assert running.break_even_cpc == pytest.approx(5.2 - (2 / 6 * 0.5 + 2.7 / 6))
+    # Of 6 clicks, 3 lead promptly to "acme shoes" (worth 12, at 0.50) and 1 to itself (9.60, at 2.80).
+    assert (running.direct_value, running.last_click_value) == (0, 0)
+    assert running.carryover_value == pytest.approx((3 * 12 + 9.6) / 6)
+    assert running.break_even_cpc == pytest.approx((3 * 11.5 + 6.8) / 6)
     assert running.entry_budget == pytest.approx(59 / 12)
     assert worked.by_keyword("keywords", "removal_effect") == pytest.approx(
-        {"acme shoes": 0.75, "free shoes": 0, "running shoes": 0.45, "shoe sale": 0.25}
+        {"acme shoes": 0.75, "free shoes": 0, "running shoes": 0.6, "shoe sale": 0.25}
     )
 
 

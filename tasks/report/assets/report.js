@@ -85,7 +85,7 @@ function showCurves() {
     mode: "markers+text", marker: { color, size: 12 }, showlegend: false, cliponaxis: false,
   });
   const marks = [
-    mark("Today", group.today_spend, group.today_value, "#1d2733", "bottom left"),
+    mark("Today", group.today_spend, group.today_value, "#1d2733", "top center"),
     mark("Plan", group.planned_spend, group.planned_value, "#d1495b", "top left"),
   ];
   Plotly.react("curve", [...lines, ...marks], {
@@ -120,6 +120,7 @@ function showFlows() {
 }
 
 function showLists() {
+  byId("cut-off").textContent = money(group.cut_off_roas);
   const stop = keywords.filter((row) => row.planned_share === 0 && row.today_spend > 0);
   showTable("stop", stop.slice(0, MOST_IN_LIST), ["keyword", "a click costs", "worth paying", "spend today", "decision"]);
   const wronglyCut = (row) =>

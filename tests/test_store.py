@@ -14,10 +14,10 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from adcarry.tasks import store
 from adcarry.tasks.errors import InputError, RunFailed
-from adcarry.tasks.results import store
 from adcarry.tasks.results.query import query
-from adcarry.tasks.results.store import Store
+from adcarry.tasks.store import Store
 from tests import pipeline
 from tests.pipeline import WORKED_EXAMPLE
 
@@ -128,7 +128,10 @@ def test_somebody_elses_latest_is_left_alone(tmp_path):
 
 
 def test_a_killed_runs_scratch_is_cleared_and_a_live_ones_is_not(tmp_path):
-    program = "import os\nfrom adcarry.tasks.scratch import scratch_folder as s\nwith s() as a, s():\n  assert a.exists()\n  {}"
+    program = (
+        "import os\nfrom adcarry.tasks.scratch import scratch_folder as s\n"
+        "with s() as a, s():\n  assert a.exists()\n  {}"
+    )
     for ending, left in (("os._exit(0)", 4), ("pass", 0)):
         subprocess.run(
             [sys.executable, "-c", program.format(ending)],

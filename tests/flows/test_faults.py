@@ -1,0 +1,169 @@
+"""Faults, really caused, in real runs."""
+
+import os
+import signal
+import subprocess
+import time
+from functools import partial
+
+import pytest
+
+from adcarry.tasks.settings import Settings
+from adcarry.tasks.workers import open_workers
+from tests import pipeline, servers
+from tests.logs import WORKED_ROWS, click, sale, write
+from tests.pipeline import WORKED_EXAMPLE, Results
+from tests.servers import adcarry
+
+pytestmark = pytest.mark.server
+
+
+def running(server, *arguments):
+    return servers.started("adcarry", "run", *arguments, env=server.env, stderr=subprocess.PIPE)
+
+
+def read_until(process, words):
+    assert any(words in line for line in process.stderr)
+
+
+def workers_of(process):
+    return [child for child in process.children() if "LokyProcess" in " ".join(child.cmdline())]
+
+
+def test_a_kill_in_every_stage(server, shop, tmp_path):
+    first = pipeline.run(WORKED_EXAMPLE, tmp_path).folder
+    for stage in ("1/4", "2/4", "3/4", "4/4"):
+        with running(server, shop, "--out", tmp_path, "--no-validation") as process:
+            read_until(process, stage)
+            children = process.children(recursive=True)
+            if stage == "4/4":
+                servers.wait_for(
+                    (tmp_path / "runs" / ".staging" / "campaigns.parquet").exists, every=0.002
+                )
+            process.kill()
+            servers.wait_for(lambda children=children: not any(map(servers.is_alive, children)), 30)
+        assert (tmp_path / "latest").resolve() == first
+    assert (tmp_path / "runs" / ".staging").exists()
+    last = pipeline.run(WORKED_EXAMPLE, tmp_path).folder
+    assert sorted((tmp_path / "runs").iterdir()) == [first, last]
+
+
+def test_killed_workers_are_replaced(server, shop, tmp_path):
+    with running(server, shop, "--out", tmp_path) as process:
+        read_until(process, "2/4")
+        workers = workers_of(process)
+        for worker in workers:
+            worker.suspend()
+        read_until(process, "3/4")
+        time.sleep(0.5)
+        for worker in workers:
+            worker.kill()
+        assert "A worker died" in process.stderr.read()
+        assert process.wait(200) == 0
+    assert set(Results(tmp_path / "latest")["campaigns"]["status"]) == {"solved"}
+
+
+def test_a_campaign_past_the_time_limit_fails_alone(server, shop, tmp_path):
+    with running(server, shop, "--out", tmp_path, "--time-limit", "8s", "--workers", 1) as process:
+        read_until(process, "1/4")
+        (worker,) = workers_of(process)
+        # The worker is frozen once it has started and before it has work.
+        process.suspend()
+        servers.wait_for(lambda: worker.cpu_percent(1) == 0)
+        worker.suspend()
+        process.resume()
+        assert process.wait(200) == 3
+    groups = Results(tmp_path / "latest")["campaigns"].drop_duplicates("campaign_group")
+    assert sorted(groups["status"]) == ["failed", "solved", "solved"]
+    assert groups["reason"].dropna().tolist() == ["took longer than --time-limit 8s"]
+
+
+def test_a_campaign_that_fails_its_checks_shows_in_the_state(server, tmp_path):
+    loop = [
+        click("u", 0, "a", "loop"),
+        click("u", 1, "a", "loop"),
+        click("v", 0, "b", "loop"),
+        sale("v", 1),
+    ]
+    log = write(tmp_path / "log.csv", [*[row for row in WORKED_ROWS if row[0] != "u04"], *loop])
+    done = adcarry(
+        "run",
+        log,
+        "--out",
+        tmp_path,
+        "--estimator",
+        "paper",
+        "--leave-probability",
+        0,
+        env=server.env,
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (3, False)
+    assert "'loop' FAILED" in done.stdout
+    state = server.last_run()["state"]
+    assert (state["type"], "'loop'" in state["message"]) == ("FAILED", True)
+
+
+def test_bad_input_is_not_retried_and_a_passing_fault_is(server, tmp_path):
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    from adcarry.flows.optimize import InputError
+    from adcarry.tasks.errors import PassingFault
+    from adcarry.tasks.estimate import estimate
+
+    quick = estimate.with_options(retry_delay_seconds=0)
+    attempts = []
+    quick.on_running_hooks = [lambda *_: attempts.append(1)]
+    settings = Settings(out=tmp_path)
+    with (
+        temporary_settings({PREFECT_API_URL: server.env["PREFECT_API_URL"]}),
+        open_workers(settings) as workers,
+    ):
+        # Reading this file is a real input/output error.
+        for log, error, expected in (
+            ("/proc/self/mem", PassingFault, 4),
+            (tmp_path / "no.csv", InputError, 1),
+        ):
+            attempts.clear()
+            with pytest.raises(error):
+                quick(Settings(logs=log, out=tmp_path), workers)
+            assert len(attempts) == expected
+
+
+def test_an_absent_server_is_a_short_error(tmp_path):
+    env = {"PREFECT_API_URL": f"http://user:secret@127.0.0.1:{servers.free_port()}/api"}
+    done = adcarry("run", WORKED_EXAMPLE, "--out", tmp_path, env=env)
+    assert (done.returncode, done.stderr.count("\n"), "secret" in done.stderr) == (1, 1, False)
+
+
+def test_work_that_raises_or_kills_its_worker_costs_only_itself():
+    with open_workers(Settings(workers=1)) as workers:
+        raising = workers.submit(partial(int, "x"))
+        killing = workers.submit(partial(signal.raise_signal, signal.SIGKILL))
+        assert workers.submit(os.getpid).result() != os.getpid()
+        assert isinstance(raising.exception(), ValueError)
+        assert "died 3 times" in str(killing.exception())
+
+
+def test_a_campaign_that_raises_keeps_its_money(server, tmp_path):
+    from prefect import flow
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    from adcarry.tasks.quality.measures import measure
+    from adcarry.tasks.quality.suites import run_suites
+    from adcarry.tasks.solve import solve
+
+    log = write(
+        tmp_path / "log.csv", [*WORKED_ROWS, click("x", 0, "hats", "hats", cost=4), sale("x", 1)]
+    )
+    settings = Settings(logs=log, smoothing=0, total_budget=14)
+    estimated = pipeline.estimate(settings)
+    checks = run_suites(measure(estimated, None))
+    # Damage that comes after the checks, so that the solver is the one to refuse it.
+    estimated.model.steps.loc[0, "probability"] = -1
+    with (
+        temporary_settings({PREFECT_API_URL: server.env["PREFECT_API_URL"]}),
+        open_workers(settings) as workers,
+    ):
+        account = flow(lambda: solve(estimated, checks, settings, workers), name="solve alone")()
+    assert account.outcomes["hats"].reason.startswith("ValueError: conversions")
+    assert account.allocation.shares["shoes"].spend == pytest.approx(10)

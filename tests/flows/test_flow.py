@@ -1,0 +1,129 @@
+"""The whole flow, through the installed command and real Prefect servers."""
+
+import json
+import subprocess
+
+import pandas as pd
+import pytest
+
+from adcarry.tasks.simulation.logs import write_log
+from adcarry.tasks.simulation.worlds import WORLDS, make_world
+from tests import servers
+from tests.logs import WORKED_ROWS, write
+from tests.pipeline import WORKED_EXAMPLE, Results
+from tests.servers import adcarry
+
+pytestmark = pytest.mark.server
+STAGES = {"1 estimate", "2 check", "3 solve", "4 publish"}
+
+
+def assert_worked_curve(results):
+    curve = results["budget_curves"].query("method == 'optimal'")
+    assert curve["spend"].tolist() == pytest.approx([0, 11 / 12, 59 / 12, 18.5])
+    assert curve["value"].tolist() == pytest.approx([22 / 3, 22, 42, 80])
+
+
+def test_worked_example_with_no_server_shows_whole_in_the_ui_later(tmp_path):
+    home = tmp_path / "prefect"
+    done = adcarry(
+        "run", WORKED_EXAMPLE, "--out", tmp_path, "--smoothing", 0, env={"PREFECT_HOME": str(home)}
+    )
+    assert done.returncode == 0, done.stderr
+    assert all(
+        line.startswith(("1/4", "2/4", "3/4", "4/4", "  ")) for line in done.stderr.splitlines()
+    )
+    assert "18.50" in done.stdout
+    results = Results(tmp_path / "latest")
+    assert_worked_curve(results)
+    assert results.by_keyword("policies", "level") == {
+        "acme shoes": 1,
+        "free shoes": 0,
+        "running shoes": 1,
+        "shoe sale": 1,
+    }
+    assert json.loads((results.folder / "run.json").read_text())["settings"]["smoothing"] == 0
+    with servers.prefect_server(home) as later:
+        run = later.last_run()
+        tasks = {task["name"]: task["state_type"] for task in later.of_run("task_runs", run)}
+        assert tasks == dict.fromkeys({*STAGES, "shoes"}, "COMPLETED")
+        assert {artifact["key"] for artifact in later.of_run("artifacts", run)} == {
+            "summary",
+            "failed-checks",
+            "budget-curve",
+        }
+        logs = " ".join(later.logs(run))
+        assert "22 rows read" in logs
+        assert "Published" in logs
+        assert "u01" not in logs
+
+
+def test_worked_example_split_in_two_by_the_lp(server, tmp_path):
+    rows = [
+        [u, t, "brand" if k == "acme shoes" else c * bool(k), k, *rest]
+        for u, t, c, k, *rest in WORKED_ROWS
+    ]
+    options = ("--out", tmp_path, "--smoothing", 0, "--total-budget", 10, "--solver", "lp")
+    done = adcarry("run", write(tmp_path / "log.csv", rows), *options, env=server.env)
+    assert done.returncode == 0, done.stderr
+    assert "Solved together" in done.stdout
+    results = Results(tmp_path / "latest")
+    assert_worked_curve(results)
+    assert results.total("planned_value") == pytest.approx(56.220859)
+
+
+def test_three_levels_from_a_python_script(server, tmp_path):
+    write_log(
+        make_world(WORLDS["standard"], 40, paid_levels=2), tmp_path / "log.parquet", 30_000, 0.1
+    )
+    (tmp_path / "script.py").write_text(
+        "from adcarry.flows.optimize import Settings, optimize_budgets\n"
+        "print(optimize_budgets(Settings(logs=['log.parquet'])).folder)\n"
+    )
+    with servers.started(
+        "python",
+        "script.py",
+        cwd=tmp_path,
+        env=server.env,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    ) as script:
+        folder = script.communicate(timeout=300)[0].strip()
+    assert {1, 2} <= set(Results(tmp_path / folder)["policies"]["level"])
+
+
+def test_the_same_tables_on_one_worker_on_two_and_on_dask_with_a_worker_killed(server, tmp_path):
+    from distributed import Client
+
+    # One group is large enough to be traced in pieces.
+    write_log(make_world(WORLDS["long-tail"], 5200, campaigns=2), tmp_path / "log.parquet", 120_000)
+    run = ("run", "log.parquet", "--total-budget", "60%", "--out")
+    for workers in (1, 2):
+        assert (
+            adcarry(*run, workers, "--workers", workers, env=server.env, cwd=tmp_path).returncode
+            == 0
+        )
+    address = f"tcp://127.0.0.1:{servers.free_port()}"
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    worker = ("dask", "worker", address, *local, "--nthreads", 1, "--no-nanny")
+    with (
+        servers.started("dask", "scheduler", *local, "--port", address.rpartition(":")[2]),
+        servers.started(*worker, "--name", "doomed") as doomed,
+        servers.started(*worker, "--name", "spared"),
+        Client(address, timeout=120, set_as_default=False) as client,
+    ):
+        client.wait_for_workers(2, timeout=120)
+        with servers.started(
+            "adcarry", *run, "dask", "--dask", address, env=server.env, cwd=tmp_path
+        ) as process:
+            servers.wait_for(
+                lambda: [len(jobs) for jobs in client.processing().values()] == [1, 1], every=0.02
+            )
+            doomed.kill()
+            assert process.wait(400) == 0
+    expected = Results(tmp_path / "1" / "latest").tables()
+    assert expected["keywords"].groupby("campaign").size().max() >= 5000
+    for other in ("2", "dask"):
+        for name, table in Results(tmp_path / other / "latest").tables().items():
+            pd.testing.assert_frame_equal(
+                table, expected[name], check_exact=True, obj=f"{other}: {name}"
+            )

@@ -1,0 +1,68 @@
+"""The reference pages, made from the code. `python -m tests.reference` writes them again."""
+
+from pathlib import Path
+
+from adcarry.tasks.database import database
+from adcarry.tasks.settings import NO_FLAG, CampaignSettings, Settings, flag
+
+ROOT = Path(__file__).parents[1]
+
+
+def table(headers, rows):
+    lines = ["| " + " | ".join(cells) + " |" for cells in (headers, *rows)]
+    return "\n".join([lines[0], "|---" * len(headers) + "|", *lines[1:]])
+
+
+def settings_page():
+    rows = [
+        (
+            f"`{name if NO_FLAG in field.metadata else flag(name)}`",
+            f"`{field.default}`" if field.default else "",
+            field.description,
+        )
+        for name, field in Settings.model_fields.items()
+    ]
+    own = [
+        (f"`{name}`", field.description) for name, field in CampaignSettings.model_fields.items()
+    ]
+    return f"""# Settings
+
+Each flag is also a key of the `--config` file, with underscores (`total_budget`), and a field of `Settings`.
+Flags win over the file, whose paths are relative to its own folder. A flag that takes a list is repeated.
+`--no-validation` turns `--validation` off. The file may state `format_version = 1`; a newer one is refused.
+
+{table(["setting", "default", "meaning"], rows)}
+
+## For one campaign
+
+In the file, under `[campaign."NAME"]`:
+
+{table(["key", "meaning"], own)}
+"""
+
+
+def tables_page():
+    parts = [
+        "# Tables\n\nEvery table also has `run_id`. These descriptions are also comments in `results.duckdb`."
+    ]
+    with database() as db:
+        sql = db.run("publish/schema").execute
+        for name, comment in sql(
+            "select table_name, comment from duckdb_tables() order by table_oid"
+        ).fetchall():
+            columns = sql(
+                "select '`' || column_name || '`', lower(data_type), comment from duckdb_columns() "
+                "where table_name = ? and column_name != 'run_id' order by column_index",
+                [name],
+            ).fetchall()
+            parts.append(
+                f"## {name}\n\n{comment}\n\n{table(['column', 'type', 'meaning'], columns)}"
+            )
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"docs/settings.md": settings_page, "docs/tables.md": tables_page}
+
+if __name__ == "__main__":
+    for page, write in PAGES.items():
+        (ROOT / page).write_text(write(), encoding="utf-8")

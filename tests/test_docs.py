@@ -1,0 +1,101 @@
+"""The README and docs/ against the product: every command, query and example is run."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from importlib import import_module
+
+import pytest
+
+from adcarry.flows import config
+from adcarry.flows.cli import app, execute
+from adcarry.tasks.results.query import query
+from tests import pipeline, servers
+from tests.reference import PAGES, ROOT
+
+DOCS = ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    """A page's code blocks, but for those marked as needing an outside service."""
+    found = re.findall(
+        rf"(<!-- needs an outside service.*\n)?```{language}\n((?s:.*?))```",
+        (ROOT / page).read_text(),
+    )
+    return [code for mark, code in found if not mark]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_reference_is_current(page):
+    assert (ROOT / page).read_text() == PAGES[page](), "run: python -m tests.reference"
+
+
+@pytest.mark.parametrize("page", DOCS)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", (ROOT / page).read_text()):
+        assert ((ROOT / page).parent / target).exists(), target
+    assert page == "README.md" or page in (ROOT / "README.md").read_text()
+
+
+def test_the_public_names_are_those_listed():
+    listed = re.findall(
+        r"^\| `(adcarry[\w.]+)` \| (.*) \|$", (ROOT / "docs/python.md").read_text(), re.M
+    )
+    assert len(listed) == 2
+    for module, names in listed:
+        assert sorted(re.findall(r"`(\w+)`", names)) == sorted(import_module(module).__all__)
+
+
+def test_the_code_map_names_real_things():
+    places = re.findall(
+        r"`([\w/]+\.(?:py|sql))`(?: `(\w+)`)?", (ROOT / "docs/paper.md").read_text()
+    )
+    assert len(places) > 10
+    for file, name in places:
+        assert name in (ROOT / file).read_text()
+
+
+@pytest.mark.server
+def test_every_example_runs(server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(pipeline.WORKED_EXAMPLE, "clicks.csv")
+    export = (
+        pipeline.WORKED_EXAMPLE.read_text()
+        .replace("user_id", "visitor_ref")
+        .replace("cost", "note")
+    )
+    (tmp_path / "export.csv").write_text(export)
+    (tmp_path / "keyword-report.csv").write_text(
+        "Keyword,Cost,Clicks\n[running shoes],20,10\nacme shoes,5,10\n"
+    )
+    # Before anything else runs, so that queries see the demo's campaigns.
+    assert servers.adcarry("demo", env=server.env).returncode == 0
+    for page in DOCS:
+        for sql in blocks(page, "sql"):
+            assert query(sql, "out")[1], sql
+    for page in DOCS:
+        for text in blocks(page, "(?:toml|csv)"):
+            name, _, content = text.partition("\n")
+            (tmp_path / name.removeprefix("# ")).write_text(content)
+        for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
+            run_command(shlex.split(line, comments=True), server)
+        # The script of the operations page needs a work pool, and has a test of its own.
+        for script in blocks(page, "python") if page != "docs/operations.md" else ():
+            subprocess.run(
+                [servers.BIN / "python", "-c", script], env=os.environ | server.env, check=True
+            )
+
+
+def run_command(words, server):
+    program, command, *arguments = words
+    assert program == "adcarry", words
+    if command == "serve":
+        # It never ends; tests/flows/test_schedule.py runs it.
+        assert config.load(app.parse_args(words[1:])[1].arguments["config"]).logs
+    elif command == "run":
+        done = servers.adcarry(command, *arguments, env=server.env)
+        assert done.returncode == 0, done.stderr
+    else:
+        assert execute([command, *arguments]) == 0

@@ -1,0 +1,80 @@
+"""Imports point one way, and the package declares what it holds and what it uses."""
+
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+from tests.reference import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+SOURCES = [*(ROOT / "flows").rglob("*.py"), *(ROOT / "tasks").rglob("*.py")]
+# Each may import only from those before it. Data moves forward through the stages in this order.
+LAYERS = [
+    ["solver"],
+    ["errors", "units", "telemetry", "scratch"],
+    ["settings", "database", "store"],
+    ["workers", "inputs", "simulation"],
+    ["estimation"],
+    ["quality"],
+    ["planning"],
+    ["report"],
+    ["results"],
+    ["stage"],
+    ["estimate", "check", "solve", "publish"],
+    ["flows"],
+]
+RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def part_of(names):
+    return "flows" if names[0] == "flows" else names[1]
+
+
+def test_imports_point_one_way():
+    for path in SOURCES:
+        own = part_of(path.relative_to(ROOT).with_suffix("").parts)
+        for name in imports_of(path):
+            top, *rest = name.split(".")
+            if top == "adcarry":
+                assert part_of(rest) == own or RANK[part_of(rest)] < RANK[own], f"{path}: {name}"
+            elif top == "prefect":
+                assert RANK[own] >= RANK["stage"], f"{path}: {name}"
+            elif own == "solver":
+                assert top in {"numpy", "scipy", "numba", "llvmlite", *sys.stdlib_module_names}, (
+                    path
+                )
+
+
+def test_dependencies_are_those_imported():
+    imported = {name.split(".")[0] for path in SOURCES for name in imports_of(path)}
+    distributions = packages_distributions()
+    used = {
+        distributions[name][0].lower().replace("_", "-")
+        for name in imported - {"adcarry", *sys.stdlib_module_names}
+    }
+    declared = (
+        PROJECT["project"]["dependencies"] + PROJECT["project"]["optional-dependencies"]["dask"]
+    )
+    assert used == {re.match(r"[\w-]+", requirement)[0] for requirement in declared}
+
+
+def test_every_package_is_in_the_wheel():
+    folders = {".".join(("adcarry", *path.parent.relative_to(ROOT).parts)) for path in SOURCES}
+    assert folders | {"adcarry.sql", "adcarry.expectations"} == set(
+        PROJECT["tool"]["setuptools"]["packages"]
+    )
+
+
+def test_every_sql_file_is_used():
+    code = "".join(path.read_text() for path in SOURCES)
+    assert [path for path in (ROOT / "sql").rglob("*.sql") if f'{path.stem}"' not in code] == []
