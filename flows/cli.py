@@ -23,7 +23,7 @@ from adcarry.tasks import units
 from adcarry.tasks.errors import InputError, PassingFault, RunFailed
 from adcarry.tasks.settings import InputSettings, Settings
 
-PUBLISHED, OTHER_FAILURE, BAD_INPUT, SOME_FAILED, INTERRUPTED = 0, 1, 2, 3, 130
+PUBLISHED, OTHER_FAILURE, BAD_INPUT, SOME_FAILED = 0, 1, 2, 3
 
 app = App(
     name="adcarry",
@@ -214,6 +214,8 @@ def main() -> int:
     """The entry point."""
     # Start-up makes millions of objects that all live to the end; looking them over is wasted.
     gc.set_threshold(200_000, 50, 100)
+    # Exit handlers must run, since one of them stops Prefect's temporary server.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     status = execute(sys.argv[1:])
     gc.freeze()
     return status

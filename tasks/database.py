@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 import pyarrow as pa
 
+from adcarry.tasks.errors import RunFailed
 from adcarry.tasks.scratch import scratch_folder
 
 if TYPE_CHECKING:
@@ -68,7 +69,11 @@ def database(memory_limit: str | None = None, threads: int | None = None) -> Ite
         with duckdb.connect(config=config | {k: v for k, v in limits.items() if v}) as connection:
             opened = Database(connection, scratch)
             opened.run("sums")
-            yield opened
+            try:
+                yield opened
+            except duckdb.OutOfMemoryException as error:
+                cause = str(error).partition("\n")[0]
+                raise RunFailed(f"{cause}. Raise --memory-limit, or make room in TMPDIR.") from None
 
 
 def _bound(

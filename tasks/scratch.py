@@ -16,7 +16,7 @@ PREFIX = "adcarry-scratch-"
 def scratch_folder() -> Iterator[Path]:
     """A private folder, guarded by a lock beside it that ends with this process."""
     root = Path(tempfile.gettempdir())
-    for other in root.glob(f"{PREFIX}*[!k]"):
+    for other in filter(Path.is_dir, root.glob(f"{PREFIX}*")):
         # A lock that is held, or another user's, means hands off.
         with suppress(OSError), FileLock(f"{other}.lock", timeout=0):
             _remove(other)

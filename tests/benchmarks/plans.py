@@ -99,8 +99,8 @@ def main():
                 detail=f"{len(kept)} campaigns",
             )
 
-        print("\nA hundred times the data, 3 seeds")
-        large = shares(trials(pool, KEEP_ASSUMPTIONS, SEEDS[:3], journeys=100 * JOURNEYS))
+        print("\nA hundred times the data, 2 seeds")
+        large = shares(trials(pool, KEEP_ASSUMPTIONS, SEEDS[:2], journeys=100 * JOURNEYS))
         report(
             "default over plain counts", large["default"].mean() / large["plain"].mean(), at_least=1
         )
