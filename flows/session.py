@@ -29,6 +29,9 @@ LONGEST_WAIT_FOR_RECORDS = 60
 def run_flow(settings: Settings, *, verbose: bool) -> "Published":
     """Run the flow, on Prefect's temporary server unless PREFECT_API_URL names another."""
     counted = _check_ahead(settings)
+    if not os.environ.get("PREFECT_API_URL"):
+        # Prefect takes an empty address for none when it starts a server, but not when it records.
+        os.environ.pop("PREFECT_API_URL", None)
     if not verbose:
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     import_module("prefect.client.orchestration")

@@ -10,7 +10,7 @@ import numpy as np
 from adcarry.tasks.solver.curve import Curve
 from adcarry.tasks.solver.greedy import Path, switching_prices, trace
 from adcarry.tasks.solver.model import Model
-from adcarry.tasks.solver.policies import Vertex, best_vertex, cheapest_vertex, worth
+from adcarry.tasks.solver.policies import Vertex, best_vertex, cheapest_vertex, improved, worth
 
 KEYWORDS_A_PIECE = 2500
 MOST_PIECES = 32
@@ -27,7 +27,9 @@ def budget_curve(model: Model, mapper: Mapper = map) -> Curve:
             The pieces depend on the model alone, so the curve is the same however they run.
     """
     ranges = price_ranges(model, min(model.n_keywords // KEYWORDS_A_PIECE, MOST_PIECES))
-    return Curve(model, join(model, ranges, mapper(partial(trace_piece, model), ranges)))
+    # Low prices take the longest, so they go first and the workers finish together.
+    pieces = list(mapper(partial(trace_piece, model), ranges[::-1]))[::-1]
+    return Curve(model, join(model, ranges, pieces))
 
 
 def price_ranges(model: Model, count: int) -> list[tuple[float, float]]:
@@ -37,7 +39,8 @@ def price_ranges(model: Model, count: int) -> list[tuple[float, float]]:
         vertex = cheapest_vertex(model)
         # The prices at λ = ∞ miss the carryover; those at their median are a better guide.
         middle = float(np.median(np.maximum(switching_prices(vertex), 0)))
-        gain, cost, _ = np.moveaxis(best_vertex(vertex, worth(middle)).advantages, -1, 0)
+        guess = Vertex.at(model, improved(vertex, worth(middle)), vertex, tolerance=1e-3)
+        gain, cost, _ = np.moveaxis(guess.advantages, -1, 0)
         prices = gain[gain * cost > 0] / cost[gain * cost > 0]
         if len(prices):
             # Nudged, so that a cut does not fall on a tie.

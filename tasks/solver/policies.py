@@ -59,6 +59,12 @@ class Vertex:
         kept = once.take(stacked_rows(self.levels), axis=0)
         return np.asarray(once.reshape(self.model.payoffs.shape) - kept)
 
+    def gains(self, weights: Floats) -> Floats:
+        """(k, n) `advantages @ weights`, at a third of the cost."""
+        once = self.model.stacked @ (self.onward @ weights)
+        once += self.model.payoffs.reshape(-1, 3) @ weights
+        return np.asarray(once.reshape(self.model.value.shape) - once[stacked_rows(self.levels)])
+
     @cached_property
     def noise(self) -> Floats:
         """(3,) advantages no larger than these are ties."""
@@ -72,7 +78,7 @@ def worth(shadow_price: float) -> Floats:
 
 def improved(vertex: Vertex, weights: Floats, allowed: Flags | None = None) -> Ints:
     """Each keyword's best level against the vertex's own future; ties keep the present one."""
-    gains = vertex.advantages @ weights
+    gains = vertex.gains(weights)
     if allowed is not None:
         gains[~allowed] = -np.inf
     levels = vertex.levels.copy()
@@ -95,7 +101,7 @@ def best_vertex(vertex: Vertex, weights: Floats, allowed: Flags | None = None) -
 def cheapest_vertex(model: Model) -> Vertex:
     """The optimum at λ = ∞: the least spend, and for that spend the most value."""
     thrifty = best_vertex(Vertex.at(model, model.cost.argmin(axis=0)), -np.eye(3)[SPEND])
-    free = thrifty.advantages[..., SPEND] <= thrifty.noise[SPEND]
+    free = thrifty.gains(np.eye(3)[SPEND]) <= thrifty.noise[SPEND]
     return best_vertex(thrifty, np.eye(3)[VALUE], allowed=free)
 
 

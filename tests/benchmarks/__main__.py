@@ -8,7 +8,7 @@ from importlib import import_module
 from adcarry.tasks.telemetry import switch_off
 from adcarry.tasks.workers import ONE_THREAD
 
-NAMES = ("solver", "reading", "flow", "plans")
+NAMES = ("solver", "reading", "flow", "startup", "plans")
 
 if __name__ == "__main__":
     os.environ |= ONE_THREAD

@@ -1,8 +1,5 @@
-"""The flow as a whole: its stages on a large campaign, many campaigns, validation and start-up."""
+"""The flow as a whole: its stages on a large campaign, validation, and many campaigns."""
 
-import os
-import subprocess
-import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,8 +15,6 @@ from adcarry.tasks.solver import baselines, budget_curve
 from adcarry.tasks.solver.removal import removal_effects
 from tests import pipeline, servers
 from tests.benchmarks.measuring import fastest, report
-
-EMPTY_FLOW = "from prefect import flow; flow(lambda: None, name='empty')()"
 
 
 def run(log, env, *options):
@@ -65,22 +60,6 @@ def main():
             make_world(WORLDS["standard"], 20_000), large := folder / "large.parquet", 3_000_000
         )
         stages(large, folder / "out")
-
-        alone = {"PREFECT_HOME": str(folder / "alone"), "PREFECT_API_URL": ""}
-        empty = partial(
-            subprocess.run,
-            [sys.executable, "-c", EMPTY_FLOW],
-            env=os.environ | alone,
-            capture_output=True,
-            check=True,
-        )
-        (peer, ours), _ = fastest(empty, partial(run, pipeline.WORKED_EXAMPLE, alone))
-        report(
-            "a small run against an empty flow, neither with a server",
-            ours / peer,
-            at_most=1.5,
-            detail=f"{ours:.1f} s, {peer:.1f} s",
-        )
 
         with servers.prefect_server(folder / "served") as server:
             for what, log in (("the demo", write_demo(folder)), ("20,000 keywords", large)):

@@ -26,7 +26,13 @@ def assert_worked_curve(results):
 def test_worked_example_with_no_server_shows_whole_in_the_ui_later(tmp_path):
     home = tmp_path / "prefect"
     done = adcarry(
-        "run", WORKED_EXAMPLE, "--out", tmp_path, "--smoothing", 0, env={"PREFECT_HOME": str(home)}
+        "run",
+        WORKED_EXAMPLE,
+        "--out",
+        tmp_path,
+        "--smoothing",
+        0,
+        env={"PREFECT_HOME": str(home), "PREFECT_API_URL": ""},
     )
     assert done.returncode == 0, done.stderr
     assert all(
