@@ -43,9 +43,10 @@ def plan_group(
         plan = curve.plan_at(max(share.spend, curve.spend[0]))
     policy = problem.menu.real_policy(plan.policy)
     planned = booked(problem.real, policy)
-    # An independent evaluation may differ in the last digits; a budget must hold to the last.
-    if planned[:, SPEND].sum() > plan.spend:
-        planned[:, SPEND] *= plan.spend / planned[:, SPEND].sum() * (1 - 1e-14)
+    # A fresh evaluation, summed in any order, differs in its last digits; a budget holds to the last.
+    ceiling = plan.spend * (1 - 1e-13)
+    if not share.follows_price and planned[:, SPEND].sum() > ceiling:
+        planned[:, SPEND] *= ceiling / planned[:, SPEND].sum()
     reasons, is_clear = _reasons(problem, policy, share.shadow_price)
     validation = validate(problem, trials, plan.policy, share) if trials.training else None
     is_settled = problem.menu.shares[0] == problem.menu.shares[-1]

@@ -48,12 +48,11 @@ def tampered(frame, column, value):
     return frame
 
 
-def in_model(column, value, part="model"):
+def in_model(column, value, sample="model", frame="steps"):
     def change(estimated):
-        sample = getattr(estimated, part)
-        return replace(
-            estimated, **{part: replace(sample, steps=tampered(sample.steps, column, value))}
-        )
+        before = getattr(estimated, sample)
+        after = replace(before, **{frame: tampered(getattr(before, frame), column, value)})
+        return replace(estimated, **{sample: after})
 
     return change
 
@@ -69,7 +68,7 @@ ERRORS = [
     ("rows_sum_to_one", in_model("probability", 0.99)),
     *(("values_valid", in_model("value", bad)) for bad in (-1e3, np.nan, np.inf)),
     *(("costs_valid", in_costs(bad)) for bad in (-1, np.nan)),
-    ("reproduces_log", in_model("probability", 0.9, "plain")),
+    ("reproduces_log", in_model("journeys", 199, "plain", "states")),
 ]
 HELD_OUT = [
     row for n in range(60) for row in ([*click(f"h{n}", n, "b", "bad"), 0], sale(f"h{n}", n + 1))
