@@ -39,7 +39,9 @@ def serve(settings: Settings, cron: str, name: str, port: int) -> None:
     except ValueError:
         raise InputError(f"--cron {cron!r}: is not a schedule such as '0 5 * * *'.") from None
     Store(settings.out).check_usable()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # SIGINT too, since a process that a script starts in the background inherits it ignored.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), _server(port) as address:
         check_server()
         terminal.show_lines(
